@@ -1,0 +1,26 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.cmsc</groupId>
+    <artifactId>cmsc-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>cmsc-benchmarks</artifactId>
+  <description>CMSC against grpc-netty and bare UDP. Never shipped.</description>
+
+  <properties>
+    <module.name>io.cmsc.benchmarks</module.name>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.cmsc</groupId>
+      <artifactId>cmsc-runtime</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,24 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.cmsc</groupId>
+    <artifactId>cmsc-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>cmsc-proto</artifactId>
+  <description>The options that a .proto file can set, and the built-in services' protos.</description>
+
+  <properties>
+    <module.name>io.cmsc.proto</module.name>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+  </dependencies>
+</project>
