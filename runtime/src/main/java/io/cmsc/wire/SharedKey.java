@@ -46,7 +46,9 @@ public final class SharedKey {
   @Override
   public boolean equals(@Nullable Object other) {
     return this == other
-        || (other instanceof SharedKey key && MessageDigest.isEqual(secret, key.secret));
+        || (other instanceof SharedKey key
+            && id == key.id
+            && MessageDigest.isEqual(secret, key.secret));
   }
 
   @Override
