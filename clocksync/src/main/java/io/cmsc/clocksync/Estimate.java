@@ -8,8 +8,12 @@ import org.jspecify.annotations.Nullable;
  * @param offsetNanos true time minus the host's monotonic time
  * @param bound how wrong the offset may be, if known
  * @param freshUntil the monotonic time at which {@code SYNCHRONIZED} becomes {@code FREE_RUNNING}
+ * @param voidAt the monotonic time from which the bound is void, because a leap second is due
  */
-record Estimate(long offsetNanos, @Nullable Bound bound, ClockStatus status, long freshUntil) {
+record Estimate(
+    long offsetNanos, @Nullable Bound bound, ClockStatus status, long freshUntil, long voidAt) {
+  static final long NEVER = Long.MAX_VALUE;
+
   /** An error of {@code nanos} at the monotonic time {@code since}, which grows with drift. */
   record Bound(long nanos, long since, double drift) {
     long at(long monotonic) {
@@ -18,11 +22,18 @@ record Estimate(long offsetNanos, @Nullable Bound bound, ClockStatus status, lon
   }
 
   static Estimate unbounded(long offsetNanos, ClockStatus status) {
-    return new Estimate(offsetNanos, null, status, 0);
+    return new Estimate(offsetNanos, null, status, NEVER, NEVER);
+  }
+
+  @Nullable Bound boundAt(long monotonic) {
+    return monotonic < voidAt ? bound : null;
   }
 
   ClockStatus statusAt(long monotonic) {
-    return status == ClockStatus.SYNCHRONIZED && monotonic - freshUntil > 0
+    if (monotonic >= voidAt) {
+      return ClockStatus.UNSYNCHRONIZED;
+    }
+    return status == ClockStatus.SYNCHRONIZED && monotonic > freshUntil
         ? ClockStatus.FREE_RUNNING
         : status;
   }

@@ -4,6 +4,9 @@ import java.time.Instant;
 
 /** The host's two clocks. Tests put simulated ones in their place. */
 interface HostTime {
+  /** How far off {@link #wallOffsetNanos()} may be. */
+  long OFFSET_ERROR_NANOS = 25_000;
+
   HostTime REAL =
       new HostTime() {
         @Override
@@ -36,7 +39,7 @@ interface HostTime {
   default long wallOffsetNanos() {
     long offset = 0;
     long tightest = Long.MAX_VALUE;
-    for (int tries = 0; tries < 3 || (tries < 100 && tightest > 50_000); tries++) {
+    for (int tries = 0; tries < 3 || (tries < 100 && tightest > 2 * OFFSET_ERROR_NANOS); tries++) {
       long before = monotonicNanos();
       long wall = wallNanos();
       long width = monotonicNanos() - before;

@@ -35,6 +35,16 @@ final class Timeline {
       return lead > 0 ? Math.max(0, lead - closed) : Math.min(0, lead + closed);
     }
 
+    long catchingUpAt(long monotonic) {
+      return divisor == CATCH_UP_DIVISOR ? leadAt(monotonic) : 0;
+    }
+
+    ClockStatus statusAt(long monotonic) {
+      return catchingUpAt(monotonic) > 0
+          ? ClockStatus.UNSYNCHRONIZED
+          : estimate.statusAt(monotonic);
+    }
+
     long timeAt(long monotonic) {
       return monotonic + estimate.offsetNanos() + (lead == 0 ? 0 : leadAt(monotonic));
     }
@@ -78,15 +88,24 @@ final class Timeline {
     lock.unlockRead(stamp);
 
     long lead = current.leadAt(monotonic);
-    Estimate.@Nullable Bound bound = current.estimate.bound();
+    Estimate.@Nullable Bound bound = current.estimate.boundAt(monotonic);
     return new ClockReading(
         Instant.ofEpochSecond(0, current.timeAt(monotonic)),
         bound == null
             ? Optional.empty()
             : Optional.of(Duration.ofNanos(bound.at(monotonic)).plusNanos(Math.abs(lead))),
-        lead > 0 && current.divisor == CATCH_UP_DIVISOR
-            ? ClockStatus.UNSYNCHRONIZED
-            : current.estimate.statusAt(monotonic));
+        current.statusAt(monotonic));
+  }
+
+  /** Unlike {@link #read()}, this shows nobody the time. */
+  ClockStatus status() {
+    noticeStep();
+    return course.statusAt(host.monotonicNanos());
+  }
+
+  /** Returns how far ahead the clock is if it is running at half speed, and otherwise zero. */
+  long catchingUpNanos() {
+    return course.catchingUpAt(host.monotonicNanos());
   }
 
   /** Returns wall minus monotonic time. It changes at each step, and only then. */
