@@ -23,8 +23,13 @@
   </dependencies>
 
   <build>
+    <!-- The .proto files go in the jar, where a user's build finds them. -->
+    <resources>
+      <resource>
+        <directory>src/main/protobuf</directory>
+      </resource>
+    </resources>
     <plugins>
-      <!-- Also puts the .proto files in the jar, where a user's build finds them. -->
       <plugin>
         <groupId>io.github.ascopes</groupId>
         <artifactId>protobuf-maven-plugin</artifactId>
