@@ -13,6 +13,8 @@
 
   <properties>
     <module.name>io.cmsc.codegen</module.name>
+    <protoc.os>linux</protoc.os>
+    <protoc.arch>x86_64</protoc.arch>
   </properties>
 
   <dependencies>
@@ -26,10 +28,84 @@
       <artifactId>javapoet</artifactId>
       <version>0.23.0</version>
     </dependency>
+    <dependency>
+      <groupId>io.cmsc</groupId>
+      <artifactId>cmsc-runtime</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-inprocess</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-services</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
+      <!-- The tests' own service, with this generator's stubs and with gRPC's. -->
+      <plugin>
+        <groupId>io.github.ascopes</groupId>
+        <artifactId>protobuf-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>generate-test</goal>
+            </goals>
+            <configuration>
+              <skip>${maven.test.skip}</skip>
+              <binaryMavenPlugins>
+                <binaryMavenPlugin>
+                  <groupId>io.grpc</groupId>
+                  <artifactId>protoc-gen-grpc-java</artifactId>
+                  <version>${grpc.version}</version>
+                </binaryMavenPlugin>
+              </binaryMavenPlugins>
+              <jvmMavenPlugins>
+                <jvmMavenPlugin>
+                  <groupId>io.cmsc</groupId>
+                  <artifactId>cmsc-codegen</artifactId>
+                  <version>${project.version}</version>
+                  <mainClass>io.cmsc.codegen.Main</mainClass>
+                </jvmMavenPlugin>
+              </jvmMavenPlugins>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- The protoc that the tests run on awkward files. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>test-protoc</id>
+            <phase>generate-test-resources</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <skip>${maven.test.skip}</skip>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>com.google.protobuf</groupId>
+                  <artifactId>protoc</artifactId>
+                  <version>${protobuf.version}</version>
+                  <classifier>${protoc.os}-${protoc.arch}</classifier>
+                  <type>exe</type>
+                  <overWrite>true</overWrite>
+                  <outputDirectory>${project.build.directory}</outputDirectory>
+                  <destFileName>protoc.exe</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
@@ -70,4 +146,40 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>mac</id>
+      <activation>
+        <os>
+          <family>mac</family>
+        </os>
+      </activation>
+      <properties>
+        <protoc.os>osx</protoc.os>
+      </properties>
+    </profile>
+    <profile>
+      <id>windows</id>
+      <activation>
+        <os>
+          <family>windows</family>
+        </os>
+      </activation>
+      <properties>
+        <protoc.os>windows</protoc.os>
+      </properties>
+    </profile>
+    <profile>
+      <id>arm</id>
+      <activation>
+        <os>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <protoc.arch>aarch_64</protoc.arch>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -24,7 +24,7 @@ record Service(
     List<ClassName> userTypes) {
 
   /** The one type that a client inherits from gRPC's AbstractStub. */
-  static final String INHERITED_TYPE = "StubFactory";
+  private static final String INHERITED_TYPE = "StubFactory";
 
   /** The four kinds of method, by the name of their entry in Rpc and ServiceBinder. */
   enum Kind {
@@ -92,8 +92,8 @@ record Service(
               Names.claim(Names.lowerCamel(method.getName()), names),
               Names.claim("get" + Names.upperCamel(method.getName()) + "Method", getters),
               Names.claim(Names.constant(method.getName()) + "_RPC", fields),
-              Names.messageClass(method.getInputType(), method),
-              Names.messageClass(method.getOutputType(), method),
+              unhidden(Names.messageClass(method.getInputType(), method)),
+              unhidden(Names.messageClass(method.getOutputType(), method)),
               defaults.overriddenBy(method),
               Comments.of(method)));
     }
@@ -114,6 +114,13 @@ record Service(
 
   boolean hasStreams() {
     return methods.stream().anyMatch(method -> method.kind() != Kind.UNARY);
+  }
+
+  /** JavaPoet shortens any name from the file's own package, unless told that it has none. */
+  private static ClassName unhidden(ClassName type) {
+    return type.topLevelClassName().simpleName().equals(INHERITED_TYPE)
+        ? ClassName.get("", type.canonicalName())
+        : type;
   }
 
   private static Set<String> packagelessNames(List<ClassName> types) {

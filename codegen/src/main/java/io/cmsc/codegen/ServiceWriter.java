@@ -45,7 +45,6 @@ final class ServiceWriter {
                 AnnotationSpec.builder(SuppressWarnings.class)
                     .addMember("value", "$S", "deprecation")
                     .build())
-            .alwaysQualify(Service.INHERITED_TYPE)
             .addMethod(MethodSpec.constructorBuilder().addModifiers(PRIVATE).build());
     if (service.descriptor().getOptions().getDeprecated()) {
       type.addJavadoc(DEPRECATED).addAnnotation(Deprecated.class);

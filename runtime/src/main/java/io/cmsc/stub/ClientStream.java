@@ -17,7 +17,8 @@ final class ClientStream<Q, R> extends ClientCall.Listener<R>
   private final ReentrantLock outbound = new ReentrantLock();
 
   private boolean finishedSending;
-  private boolean cancelled;
+  private volatile boolean cancelled;
+  private boolean droppedReplies;
 
   private ClientStream(ClientCall<Q, R> call) {
     this.call = call;
@@ -140,6 +141,8 @@ final class ClientStream<Q, R> extends ClientCall.Listener<R>
       if (!cancelled && inbox.end() == null) {
         cancelled = true;
         call.cancel(reason, null);
+        // A transport may hold back the close of a finished call until every reply has been read.
+        call.request(1);
       }
     } finally {
       outbound.unlock();
@@ -148,7 +151,12 @@ final class ClientStream<Q, R> extends ClientCall.Listener<R>
 
   @Override
   public void onMessage(R message) {
-    inbox.add(message);
+    if (cancelled) {
+      droppedReplies = true;
+      call.request(1);
+    } else {
+      inbox.add(message);
+    }
   }
 
   @Override
@@ -158,6 +166,12 @@ final class ClientStream<Q, R> extends ClientCall.Listener<R>
 
   @Override
   public void onClose(Status status, Metadata trailers) {
-    inbox.finish(status, trailers);
+    if (droppedReplies && status.isOk()) {
+      inbox.finish(
+          Status.CANCELLED.withDescription("the stream was cancelled with replies unread"),
+          trailers);
+    } else {
+      inbox.finish(status, trailers);
+    }
   }
 }

@@ -46,6 +46,8 @@ abstract class UnaryCall<Q, R> extends ClientCall.Listener<R> {
   public final void onMessage(R message) {
     if (reply != null) {
       extraReply = true;
+      // A transport may hold back the close of a finished call until every reply has been read.
+      call.request(Integer.MAX_VALUE);
       // gRPC cancels a call whose listener throws. Cancelling here could race with the sender.
       throw Status.INTERNAL.withDescription(EXTRA_REPLY).asRuntimeException();
     }
