@@ -68,14 +68,18 @@ final class Timeline {
 
   long nowNanos() {
     markSeen();
+    long stamp = lock.tryOptimisticRead();
+    Course current = course;
+    long monotonic = host.monotonicNanos();
+    if (inStep(current, monotonic) && lock.validate(stamp)) {
+      return current.timeAt(monotonic);
+    }
     noticeStep();
-    while (true) {
-      long stamp = lock.tryOptimisticRead();
-      long time = course.timeAt(host.monotonicNanos());
-      if (lock.validate(stamp)) {
-        return time;
-      }
-      lock.unlockRead(lock.readLock());
+    stamp = lock.readLock();
+    try {
+      return course.timeAt(host.monotonicNanos());
+    } finally {
+      lock.unlockRead(stamp);
     }
   }
 
@@ -141,10 +145,14 @@ final class Timeline {
     }
   }
 
-  private void noticeStep() {
+  private boolean inStep(Course current, long monotonic) {
     // The coarse clock truncates, so it reads between 0 and 1 ms behind.
-    long behind = host.monotonicNanos() + course.wallOffset - host.wallMillis() * 1_000_000;
-    if (behind > -STEP_NANOS && behind < STEP_NANOS + 1_000_000) {
+    long behind = monotonic + current.wallOffset - host.wallMillis() * 1_000_000;
+    return behind > -STEP_NANOS && behind < STEP_NANOS + 1_000_000;
+  }
+
+  private void noticeStep() {
+    if (inStep(course, host.monotonicNanos())) {
       return;
     }
     long stamp = lock.writeLock();
