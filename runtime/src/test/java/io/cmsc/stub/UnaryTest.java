@@ -61,7 +61,8 @@ class UnaryTest {
           Context.current().addListener(context -> cancelled.countDown(), Runnable::run);
           started.countDown();
           cancelled.await();
-          return request;
+          // A reply could overtake the cancellation on its way to the caller.
+          throw Status.CANCELLED.asException();
         });
   }
 
