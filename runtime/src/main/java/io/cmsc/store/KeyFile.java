@@ -163,7 +163,7 @@ public final class KeyFile implements KeyRing {
       keys = fresh;
     }
     if (fresh.isEmpty()) {
-      logger.warning("Key file " + path + " now holds no key: every call will fail.");
+      logger.warning("Key file " + path + " now holds no key: a server will accept no call.");
     } else {
       logger.info("Key file " + path + " was read again. Keys in force: " + fresh.size() + ".");
     }
