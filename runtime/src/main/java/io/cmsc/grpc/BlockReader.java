@@ -1,0 +1,111 @@
+package io.cmsc.grpc;
+
+import io.grpc.Status;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Splits a call's incoming bytes into {@link Blocks} and messages. Messages pass through, prefix
+ * and all, for gRPC's deframer.
+ */
+final class BlockReader {
+  /** What the deframer spends on each piece of a message that it holds. */
+  private static final int PIECE_OVERHEAD_BYTES = 64;
+
+  /** Takes the parts, in order. */
+  interface Sink {
+    void onMessageBytes(byte[] bytes, int offset, int length);
+
+    /** Takes a block's body. A kind that is not known should be skipped. */
+    void onBlock(int kind, byte[] bytes, int offset, int length);
+  }
+
+  private final Sink sink;
+  private final int maxBlockBytes;
+  private int prefixRead;
+  private int kind;
+  private long left;
+  private long partialBytes;
+  private long blockBytes;
+  private @Nullable ByteArrayOutputStream partialBlock;
+
+  BlockReader(Sink sink, int maxBlockBytes) {
+    this.sink = sink;
+    this.maxBlockBytes = maxBlockBytes;
+  }
+
+  /** The memory that the incomplete message or block takes. */
+  long partialBytes() {
+    return partialBytes;
+  }
+
+  /** Returns how many bytes since the last time were not messages, and so are used up here. */
+  long takeBlockBytes() {
+    long taken = blockBytes;
+    blockBytes = 0;
+    return taken;
+  }
+
+  /** Reads a buffer that it may keep. Throws a status if the bytes break a rule or a limit. */
+  void read(ByteBuffer in) {
+    byte[] bytes = in.array();
+    int end = in.arrayOffset() + in.limit();
+    int runStart = in.arrayOffset() + in.position();
+    for (int at = runStart; at < end; ) {
+      int start = at;
+      if (prefixRead == 0) {
+        kind = Byte.toUnsignedInt(bytes[at++]);
+        prefixRead = 1;
+      }
+      boolean message = kind < Blocks.HEAD;
+      if (!message && start > runStart) {
+        sink.onMessageBytes(bytes, runStart, start - runStart);
+      }
+      for (; prefixRead < Blocks.PREFIX_BYTES && at < end; prefixRead++) {
+        left = left << 8 | Byte.toUnsignedInt(bytes[at++]);
+      }
+      boolean whole = false;
+      if (prefixRead == Blocks.PREFIX_BYTES) {
+        int count = (int) Math.min(left, end - at);
+        whole = count == left;
+        if (!message) {
+          readBlock(bytes, at, count, whole);
+        }
+        at += count;
+        left -= count;
+      }
+      prefixRead = whole ? 0 : prefixRead;
+      partialBytes = whole ? 0 : partialBytes + at - start + PIECE_OVERHEAD_BYTES;
+      if (!message) {
+        blockBytes += at - start;
+        runStart = at;
+      }
+    }
+    if (end > runStart) {
+      sink.onMessageBytes(bytes, runStart, end - runStart);
+    }
+  }
+
+  private void readBlock(byte[] bytes, int offset, int count, boolean whole) {
+    if (partialBlock == null) {
+      if (left > maxBlockBytes) {
+        throw Status.RESOURCE_EXHAUSTED
+            .withDescription(
+                "Metadata of " + left + " bytes is over maxInboundMetadataSize, " + maxBlockBytes)
+            .asRuntimeException();
+      }
+      if (whole) {
+        sink.onBlock(kind, bytes, offset, count);
+        return;
+      }
+      partialBlock = new ByteArrayOutputStream();
+    }
+    partialBlock.write(bytes, offset, count);
+    if (whole) {
+      byte[] block = partialBlock.toByteArray();
+      partialBlock = null;
+      sink.onBlock(kind, block, 0, block.length);
+    }
+  }
+}

@@ -1,0 +1,268 @@
+package io.cmsc.grpc;
+
+import static com.google.common.base.Preconditions.checkState;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.cmsc.grpc.OutcomeCause.Kind;
+import io.grpc.Attributes;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Context;
+import io.grpc.Deadline;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import io.grpc.SynchronizationContext;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A call with one request, which is made again, as a new call, only where that is safe: it was not
+ * executed, or its method is idempotent. It also has the balancer choose again for a wait-for-ready
+ * call whose server turned out to be down before anything was sent.
+ */
+final class ResendingCall<Q, R> extends ClientCall<Q, R> {
+  private static final long FIRST_DELAY_MILLIS = 50;
+  private static final long MAX_DELAY_MILLIS = 1000;
+  private static final long REROUTE_DELAY_MILLIS = 5;
+
+  private final MethodDescriptor<Q, R> method;
+  private final CallOptions options;
+  private final int maxAttempts;
+  private final Function<OutcomeCell, ClientCall<Q, R>> newAttempt;
+  private final Context context = Context.current();
+
+  /** Orders the application's use of this call with the start of each attempt. */
+  private final SynchronizationContext serial =
+      new SynchronizationContext((thread, e) -> cancel("The call could not be sent", e));
+
+  private volatile @Nullable Attempt current;
+  private boolean started;
+
+  // Touched only in serial: all that the application has done, to be done again.
+  private @Nullable Listener<R> listener;
+  private Metadata headers = new Metadata();
+  private @Nullable Q request;
+  private @Nullable Boolean compress;
+  private int requested;
+  private boolean halfClosed;
+  private @Nullable Consumer<ClientCall<Q, R>> cancellation;
+
+  // Handed from each attempt to the next.
+  private volatile boolean cancelled;
+  private volatile int attempts;
+  private volatile boolean mayHaveRun;
+
+  ResendingCall(
+      MethodDescriptor<Q, R> method,
+      CallOptions options,
+      int maxAttempts,
+      Function<OutcomeCell, ClientCall<Q, R>> newAttempt) {
+    this.method = method;
+    this.options = options;
+    this.maxAttempts = maxAttempts;
+    this.newAttempt = newAttempt;
+  }
+
+  @Override
+  public void start(Listener<R> listener, Metadata headers) {
+    checkState(!started, "Already started");
+    checkState(!cancelled, "call was cancelled");
+    started = true;
+    serial.execute(
+        () -> {
+          this.listener = listener;
+          this.headers = headers;
+          resume();
+        });
+  }
+
+  /** Starts an attempt, unless one is under way, and brings it up to date. */
+  private void resume() {
+    if (current != null || listener == null) {
+      return;
+    }
+    Context previous = context.attach();
+    try {
+      Attempt attempt = new Attempt(listener);
+      current = attempt;
+      Metadata copy = new Metadata();
+      copy.merge(headers);
+      attempt.call.start(attempt, copy);
+      attempt.catchUp();
+    } finally {
+      context.detach(previous);
+    }
+  }
+
+  private void apply(Runnable note, Consumer<ClientCall<Q, R>> action) {
+    checkState(started, "Not started");
+    serial.execute(
+        () -> {
+          note.run();
+          Attempt attempt = current;
+          if (attempt != null && cancellation == null) {
+            action.accept(attempt.call);
+          }
+        });
+  }
+
+  @Override
+  public void request(int count) {
+    apply(
+        () -> requested = (int) Math.min(Integer.MAX_VALUE, (long) requested + count),
+        call -> call.request(count));
+  }
+
+  @Override
+  public void setMessageCompression(boolean enabled) {
+    apply(() -> compress = enabled, call -> call.setMessageCompression(enabled));
+  }
+
+  @Override
+  public void sendMessage(Q message) {
+    apply(() -> request = message, call -> call.sendMessage(message));
+  }
+
+  @Override
+  public void halfClose() {
+    apply(() -> halfClosed = true, ClientCall::halfClose);
+  }
+
+  @Override
+  public void cancel(@Nullable String message, @Nullable Throwable cause) {
+    cancelled = true;
+    serial.execute(
+        () -> {
+          cancellation = call -> call.cancel(message, cause);
+          Attempt attempt = current;
+          if (attempt != null) {
+            cancellation.accept(attempt.call);
+          } else {
+            // An attempt that sends nothing closes the listener, on the call's own executor.
+            resume();
+          }
+        });
+  }
+
+  @Override
+  public boolean isReady() {
+    Attempt attempt = current;
+    return attempt != null && attempt.call.isReady();
+  }
+
+  @Override
+  public Attributes getAttributes() {
+    Attempt attempt = current;
+    return attempt == null ? Attributes.EMPTY : attempt.call.getAttributes();
+  }
+
+  /** How long to wait before sending again, or -1 if the failure stands. */
+  private long delayMillis(Status status, Kind kind, OutcomeCell cell) {
+    if (cell.shouldReroute()) {
+      return REROUTE_DELAY_MILLIS;
+    }
+    boolean unavailable = status.getCode() == Status.Code.UNAVAILABLE;
+    boolean safe =
+        kind == Kind.NOT_EXECUTED
+            ? unavailable || status.getCode() == Status.Code.RESOURCE_EXHAUSTED
+            : kind == Kind.UNKNOWN && unavailable && method.isIdempotent();
+    int made = attempts + 1;
+    attempts = made;
+    if (!safe || made >= maxAttempts) {
+      return -1;
+    }
+    long most = Math.min(MAX_DELAY_MILLIS, FIRST_DELAY_MILLIS << Math.min(made - 1, 10));
+    long delay = ThreadLocalRandom.current().nextLong(most / 2, most + 1);
+    return outlasts(options.getDeadline(), delay) || outlasts(context.getDeadline(), delay)
+        ? -1
+        : delay;
+  }
+
+  private static boolean outlasts(@Nullable Deadline deadline, long delayMillis) {
+    return deadline != null && deadline.timeRemaining(MILLISECONDS) <= delayMillis;
+  }
+
+  /** An earlier attempt may have run, so nothing that this one learns means "never ran". */
+  private static Status inDoubt(Status status, OutcomeCause last) {
+    CompletableFuture<Fate> fate =
+        last.fate()
+            .thenApply(
+                known ->
+                    known instanceof Fate.NeverRan
+                        ? new Fate.Unsettled("an earlier attempt may have run")
+                        : known);
+    return status.withCause(new OutcomeCause(Kind.UNKNOWN, fate, last.getCause()));
+  }
+
+  private final class Attempt extends Listener<R> {
+    final OutcomeCell cell = new OutcomeCell(options.isWaitForReady());
+    final ClientCall<Q, R> call = newAttempt.apply(cell);
+    private final Listener<R> application;
+    private boolean heard;
+
+    Attempt(Listener<R> application) {
+      this.application = application;
+    }
+
+    void catchUp() {
+      if (cancellation != null) {
+        cancellation.accept(call);
+        return;
+      }
+      if (requested > 0) {
+        call.request(requested);
+      }
+      if (compress != null) {
+        call.setMessageCompression(compress);
+      }
+      if (request != null) {
+        call.sendMessage(request);
+      }
+      if (halfClosed) {
+        call.halfClose();
+      }
+    }
+
+    @Override
+    public void onHeaders(Metadata received) {
+      heard = true;
+      application.onHeaders(received);
+    }
+
+    @Override
+    public void onMessage(R message) {
+      heard = true;
+      application.onMessage(message);
+    }
+
+    @Override
+    public void onClose(Status status, Metadata trailers) {
+      if (!(status.getCause() instanceof OutcomeCause outcome)
+          || outcome.kind() == Kind.COMPLETED) {
+        application.onClose(status, trailers);
+        return;
+      }
+      long delayMillis = heard || cancelled ? -1 : delayMillis(status, outcome.kind(), cell);
+      if (delayMillis < 0) {
+        application.onClose(mayHaveRun ? inDoubt(status, outcome) : status, trailers);
+        return;
+      }
+      if (outcome.kind() == Kind.UNKNOWN) {
+        mayHaveRun = true;
+      }
+      serial.execute(
+          () -> {
+            current = null;
+            if (cancellation != null) {
+              resume();
+            }
+          });
+      CompletableFuture.delayedExecutor(delayMillis, MILLISECONDS, serial)
+          .execute(ResendingCall.this::resume);
+    }
+  }
+}

@@ -1,0 +1,308 @@
+package io.cmsc.udp;
+
+import io.cmsc.clocksync.BoundedClock;
+import io.cmsc.protocol.Counter;
+import io.cmsc.protocol.Endpoint;
+import io.cmsc.protocol.Settings;
+import io.cmsc.wire.Envelope;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+
+/**
+ * Runs an {@link Endpoint} on a socket and a clock. Any thread may use the endpoint between {@link
+ * #enter} and {@link #leave}, and then sends what it caused itself, with no hop to another thread.
+ * The event loop receives, fires timers and delivers news.
+ */
+public final class Driver<E extends Endpoint<?>> {
+  /** At FINEST, when a driver is made, this logger gets every datagram, decoded. */
+  public static final String TRACE_LOGGER = "io.cmsc.trace";
+
+  private static final SparingLog log = new SparingLog(Driver.class);
+  private static final AtomicLong serials = new AtomicLong();
+  private static final ThreadLocal<ByteBuffer> receiveBuffers =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(Envelope.MAX_DATAGRAM_BYTES));
+
+  /** The most datagrams received, or sent, before other work has its turn. */
+  private static final int BATCH = 64;
+
+  /**
+   * After traffic the loop comes back this soon unasked, so that a caller who sets a retransmission
+   * timer need not wake it.
+   */
+  private static final long WATCH_NANOS = 1_000_000;
+
+  /** The longest sleep with a timer set, since the clock may jump past it. */
+  private static final long MAX_SLEEP_NANOS = 1_000_000_000;
+
+  /** The layer above. The event loop calls it. */
+  public interface Listener {
+    /** Polls the endpoint for news. The lock is held, so nothing of the application's may run. */
+    void collect(long now);
+
+    /** Acts on what was collected, without the lock. */
+    void deliver();
+
+    /** Whether other calls are likely to want a datagram soon. The lock is held. */
+    boolean isBusy();
+  }
+
+  // The event loop's own.
+  final long serial = serials.incrementAndGet();
+  long alarmNanos;
+  boolean isDue;
+
+  private final E endpoint;
+  private final DatagramChannel socket;
+  private final BoundedClock clock;
+  private final EventLoop loop;
+  private final Listener listener;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Runnable serveTask;
+
+  /** Belongs to whichever thread is {@link #sending}. */
+  private final ByteBuffer sendBuffer;
+
+  // Guarded by the lock.
+  private long now;
+  private boolean sending;
+  private boolean signalled;
+  private boolean serving;
+  private long armedNanos = Settings.NEVER;
+  private volatile boolean closed;
+
+  public Driver(
+      E endpoint, DatagramChannel socket, BoundedClock clock, EventLoop loop, Listener listener) {
+    this.endpoint = endpoint;
+    this.socket = socket;
+    this.clock = clock;
+    this.loop = loop;
+    this.listener = listener;
+    this.sendBuffer = ByteBuffer.allocate(endpoint.settings().datagramBytes());
+    this.serveTask = () -> loop.serveSoon(this);
+    Logger trace = Logger.getLogger(TRACE_LOGGER);
+    if (trace.isLoggable(Level.FINEST)) {
+      endpoint.traceTo(trace::finest);
+    }
+  }
+
+  /** Starts receiving. */
+  public void start() {
+    loop.execute(
+        () -> {
+          try {
+            socket.register(loop.selector(), SelectionKey.OP_READ, this);
+          } catch (IOException e) {
+            log.warn("Cannot receive on " + socket, e);
+          }
+        });
+  }
+
+  /** The endpoint, which may be used only between {@link #enter} and {@link #leave}. */
+  public E endpoint() {
+    return endpoint;
+  }
+
+  EventLoop loop() {
+    return loop;
+  }
+
+  /** Takes the lock, and returns the time to hand to the endpoint. */
+  @SuppressWarnings("LockNotBeforeTry") // The caller's try ends with leave().
+  public long enter() {
+    lock.lock();
+    return tick();
+  }
+
+  /** Safety rests on time never running backwards, so even a user's own clock is held to that. */
+  private long tick() {
+    now = Math.max(now, clock.nowNanos());
+    return now;
+  }
+
+  /** Sends what is ready, and gives up the lock. */
+  public void leave() {
+    boolean signal = false;
+    try {
+      if (loop.isCurrent()) {
+        if (!serving) {
+          loop.serveSoon(this);
+        }
+      } else if (!serving || !listener.isBusy()) {
+        // A busy loop is left to gather many calls into each datagram. A lone call never waits.
+        if (!listener.isBusy() || !loop.isAwake()) {
+          send();
+        }
+        signal = !signalled && !serving && needsLoop();
+        signalled |= signal;
+      }
+    } finally {
+      lock.unlock();
+    }
+    if (signal) {
+      loop.execute(serveTask);
+    }
+  }
+
+  private boolean needsLoop() {
+    return endpoint.hasNews()
+        || endpoint.nextTimer() < armedNanos
+        || (!sending && endpoint.mayHaveDatagram());
+  }
+
+  /**
+   * One thread at a time sends, so that datagrams keep their order. It lets go of the lock for each
+   * system call, and takes along whatever other threads queue meanwhile.
+   */
+  @SuppressWarnings("LockNotBeforeTry") // The lock is held on entry, and is taken back.
+  private void send() {
+    if (sending || closed) {
+      return;
+    }
+    sending = true;
+    try {
+      for (int count = 0; count < BATCH && endpoint.mayHaveDatagram(); count++) {
+        InetSocketAddress to = endpoint.pollDatagram(sendBuffer, count == 0 ? now : tick());
+        if (to == null) {
+          break;
+        }
+        boolean sent;
+        lock.unlock();
+        try {
+          sent = transmit(to);
+        } finally {
+          lock.lock();
+        }
+        if (!sent) {
+          endpoint.counters().increment(Counter.SEND_ERRORS);
+        }
+      }
+    } finally {
+      sending = false;
+    }
+  }
+
+  /** A datagram that cannot be sent is lost like any other, and disturbs no other peer. */
+  private boolean transmit(InetSocketAddress to) {
+    try {
+      return socket.send(sendBuffer, to) > 0;
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      if (!closed) {
+        log.warn("Cannot send to " + to + ": " + e, null);
+      }
+      return false;
+    }
+  }
+
+  /** On the loop's thread: one round of everything. Returns whether any datagram came. */
+  boolean serve() throws IOException {
+    if (closed) {
+      return false;
+    }
+    int received = 0;
+    try {
+      ByteBuffer buffer = receiveBuffers.get();
+      for (InetSocketAddress from;
+          received < BATCH
+              && (from = (InetSocketAddress) socket.receive(buffer.clear())) != null; ) {
+        received++;
+        lock.lock();
+        try {
+          serving = true;
+          endpoint.handleDatagram(buffer.flip(), from, tick());
+        } finally {
+          lock.unlock();
+        }
+      }
+      // While datagrams are still queued, a timer may be about to be answered.
+      deliverNews(received < BATCH);
+    } finally {
+      finishRound(received > 0);
+    }
+    return received > 0;
+  }
+
+  private void deliverNews(boolean drained) {
+    lock.lock();
+    try {
+      serving = true;
+      signalled = false;
+      tick();
+      if (drained || now - endpoint.nextTimer() > 10 * WATCH_NANOS) {
+        endpoint.handleTimers(now);
+      }
+      listener.collect(now);
+    } finally {
+      lock.unlock();
+    }
+    listener.deliver();
+  }
+
+  private void finishRound(boolean received) {
+    lock.lock();
+    try {
+      if (endpoint.mayHaveDatagram()) {
+        tick();
+        send();
+      }
+    } finally {
+      serving = false;
+      long nextNanos =
+          Math.min(endpoint.nextTimer(), received ? now + WATCH_NANOS : Settings.NEVER);
+      armedNanos = nextNanos;
+      if (needsLoop()) {
+        loop.serveSoon(this);
+      } else if (nextNanos != Settings.NEVER && !closed) {
+        loop.serveWithin(this, Math.max(0, Math.min(nextNanos - now, MAX_SLEEP_NANOS)));
+      }
+      lock.unlock();
+    }
+  }
+
+  /** Sends what is ready on this thread, without waiting for the loop. */
+  public void flush() {
+    lock.lock();
+    try {
+      tick();
+      send();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * Delivers the last news, sends the last datagrams, frees the port, and then runs {@code then}.
+   */
+  public void close(Runnable then) {
+    loop.execute(
+        () -> {
+          if (closed) {
+            return;
+          }
+          try {
+            deliverNews(false);
+            flush();
+          } finally {
+            closed = true;
+            closeSocket();
+            then.run();
+          }
+        });
+  }
+
+  private void closeSocket() {
+    try {
+      socket.close();
+      loop.forget(this);
+    } catch (IOException e) {
+      log.warn("Cannot close a socket", e);
+    }
+  }
+}

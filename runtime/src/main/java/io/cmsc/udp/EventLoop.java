@@ -1,0 +1,184 @@
+package io.cmsc.udp;
+
+import java.io.IOException;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Queue;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A thread that receives datagrams, fires timers and delivers news for some {@link Driver}s. */
+public final class EventLoop {
+  private static final SparingLog log = new SparingLog(EventLoop.class);
+  private static final AtomicInteger threadNumber = new AtomicInteger();
+
+  /** Channels share these, so that a new channel starts no thread. */
+  private static final @Nullable EventLoop[] shared =
+      new EventLoop[Math.max(1, Runtime.getRuntime().availableProcessors() / 2)];
+
+  private static int nextShared;
+
+  private final Selector selector;
+  private final Thread thread;
+  private final boolean isShared;
+  private final Spinner spinner;
+  private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean asleep = new AtomicBoolean();
+  private final Consumer<SelectionKey> onReadable = this::onReadable;
+
+  // The loop's own thread alone touches these.
+  private final ArrayDeque<Driver<?>> due = new ArrayDeque<>();
+  private final TreeSet<Driver<?>> alarms =
+      new TreeSet<>(
+          Comparator.<Driver<?>>comparingLong(driver -> driver.alarmNanos)
+              .thenComparingLong(driver -> driver.serial));
+  private final long originNanos = System.nanoTime();
+  private boolean stopped;
+
+  private EventLoop(String role, boolean isShared, boolean busyPoll) throws IOException {
+    this.selector = Selector.open();
+    this.isShared = isShared;
+    this.spinner = new Spinner(busyPoll);
+    String name = "cmsc-" + role + "-" + threadNumber.incrementAndGet();
+    this.thread = new Thread(null, this::run, name, 0, false);
+    thread.setDaemon(true);
+  }
+
+  /** A loop for one driver, which ends with it. With {@code busyPoll} it never sleeps. */
+  public static EventLoop dedicated(String role, boolean busyPoll) throws IOException {
+    EventLoop loop = new EventLoop(role, false, busyPoll);
+    loop.thread.start();
+    return loop;
+  }
+
+  public static synchronized EventLoop shared() throws IOException {
+    nextShared = (nextShared + 1) % shared.length;
+    EventLoop loop = shared[nextShared];
+    if (loop == null) {
+      loop = new EventLoop("client", true, false);
+      loop.thread.start();
+      shared[nextShared] = loop;
+    }
+    return loop;
+  }
+
+  Selector selector() {
+    return selector;
+  }
+
+  boolean isCurrent() {
+    return Thread.currentThread() == thread;
+  }
+
+  boolean isAwake() {
+    return !asleep.get();
+  }
+
+  /** Runs a task on the loop's thread. Each driver has only a few queued at a time. */
+  void execute(Runnable task) {
+    tasks.add(task);
+    if (asleep.get() && asleep.compareAndSet(true, false)) {
+      selector.wakeup();
+    }
+  }
+
+  /** On the loop's thread: has the driver served before the loop next sleeps. */
+  void serveSoon(Driver<?> driver) {
+    if (!driver.isDue) {
+      driver.isDue = true;
+      due.add(driver);
+    }
+  }
+
+  /** On the loop's thread: has the driver served after this long at the latest. */
+  void serveWithin(Driver<?> driver, long delayNanos) {
+    long nanos = elapsedNanos() + delayNanos;
+    if (driver.alarmNanos == 0 || nanos < driver.alarmNanos) {
+      alarms.remove(driver);
+      driver.alarmNanos = nanos;
+      alarms.add(driver);
+    }
+  }
+
+  /** On the loop's thread: lets go of a driver whose socket is closed, and frees its port. */
+  void forget(Driver<?> driver) throws IOException {
+    alarms.remove(driver);
+    if (isShared) {
+      selector.selectNow(onReadable);
+    } else {
+      stopped = true;
+      selector.close();
+    }
+  }
+
+  private long elapsedNanos() {
+    return System.nanoTime() - originNanos + 1;
+  }
+
+  private void run() {
+    while (!stopped) {
+      try {
+        turn();
+      } catch (IOException | RuntimeException | Error e) {
+        // Other calls, and on a shared loop other channels, depend on this thread.
+        log.warn("Unexpected failure on " + thread.getName(), e);
+      }
+    }
+  }
+
+  private void turn() throws IOException {
+    // A handler on a direct executor may leave the flag set, and select would then never wait.
+    Thread.interrupted();
+    for (Runnable task; !stopped && (task = tasks.poll()) != null; ) {
+      task.run();
+    }
+    long now = elapsedNanos();
+    while (!alarms.isEmpty() && alarms.first().alarmNanos <= now) {
+      Driver<?> driver = alarms.first();
+      alarms.remove(driver);
+      driver.alarmNanos = 0;
+      serveSoon(driver);
+    }
+    boolean received = false;
+    for (int left = due.size(); left > 0; left--) {
+      Driver<?> driver = due.remove();
+      driver.isDue = false;
+      received |= driver.serve();
+    }
+    if (!stopped) {
+      await(received);
+    }
+  }
+
+  private void await(boolean received) throws IOException {
+    if (received) {
+      spinner.onTraffic(System.nanoTime());
+    }
+    if (selector.selectNow(onReadable) > 0 || !due.isEmpty() || spinner.spin()) {
+      return;
+    }
+    long waitNanos = alarms.isEmpty() ? Long.MAX_VALUE : alarms.first().alarmNanos - elapsedNanos();
+    asleep.set(true);
+    try {
+      if (waitNanos > 0 && tasks.isEmpty()) {
+        selector.select(onReadable, alarms.isEmpty() ? 0 : (waitNanos + 999_999) / 1_000_000);
+      }
+    } finally {
+      asleep.set(false);
+    }
+  }
+
+  private void onReadable(SelectionKey key) {
+    if (key.attachment() instanceof Driver<?> driver) {
+      serveSoon(driver);
+    } else if (key.attachment() instanceof Runnable reader) {
+      reader.run();
+    }
+  }
+}

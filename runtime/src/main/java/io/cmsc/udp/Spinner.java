@@ -1,0 +1,47 @@
+package io.cmsc.udp;
+
+/**
+ * Decides whether an idle event loop polls again or sleeps. Waking a thread costs more than all the
+ * rest of a small call, so the loop polls for a moment after traffic, while that has been paying.
+ */
+final class Spinner {
+  private static final long SPIN_NANOS = 100_000;
+
+  /** Gaps this short are worth trying to poll through: sleeping is itself what lengthens them. */
+  private static final long SHORT_GAP_NANOS = 4 * SPIN_NANOS;
+
+  private static final int MAX_CREDIT = 8;
+
+  private final boolean forever;
+  private long trafficNanos = System.nanoTime();
+  private int credit;
+
+  Spinner(boolean forever) {
+    this.forever = forever;
+  }
+
+  void onTraffic(long nanos) {
+    boolean soon = nanos - trafficNanos < SHORT_GAP_NANOS;
+    credit = soon ? Math.min(MAX_CREDIT, credit + 1) : Math.max(0, credit - 2);
+    trafficNanos = nanos;
+  }
+
+  /** Returns true, after a very short pause, if the loop should poll again. */
+  boolean spin() {
+    if (forever) {
+      Thread.onSpinWait();
+      return true;
+    }
+    if (credit == 0 || System.nanoTime() - trafficNanos > SPIN_NANOS) {
+      return false;
+    }
+    yieldCore();
+    return true;
+  }
+
+  /** The thread that the loop is waiting for may need this very core. */
+  @SuppressWarnings("ThreadPriorityCheck")
+  private static void yieldCore() {
+    Thread.yield();
+  }
+}
