@@ -22,6 +22,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -117,6 +118,24 @@ abstract class Fixture {
     Server server = builder.build().start();
     open.push(() -> assertThat(server.shutdownNow().awaitTermination(20, SECONDS)).isTrue());
     return server;
+  }
+
+  /** A server whose handler holds each call until the latch opens. */
+  CmscServerBuilder serverWaitingFor(CountDownLatch latch) {
+    return serverAt(0)
+        .addService(
+            service(
+                request -> {
+                  await(latch);
+                  return request;
+                }));
+  }
+
+  /** A port that nothing listens on. */
+  static int freePort() throws IOException {
+    try (DatagramSocket socket = new DatagramSocket(0, LOOPBACK)) {
+      return socket.getLocalPort();
+    }
   }
 
   static CmscChannelBuilder channelTo(int port) {

@@ -53,9 +53,11 @@ final class Relay implements AutoCloseable {
                   (inward ? front : back).receive(packet);
                   byte[] datagram = Arrays.copyOf(buffer, packet.getLength());
                   boolean drop = inward ? dropRequests || server == null : dropReplies;
+                  if (inward) {
+                    client = packet.getSocketAddress();
+                  }
                   (inward ? requests : replies).add(datagram);
                   if (inward && !drop) {
-                    client = packet.getSocketAddress();
                     toServer(datagram);
                   } else if (!drop && client != null) {
                     front.send(new DatagramPacket(datagram, datagram.length, client));
