@@ -1,0 +1,5 @@
+/** Short programs, each of which shows one thing. */
+@NullMarked
+package io.cmsc.examples;
+
+import org.jspecify.annotations.NullMarked;
