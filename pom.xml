@@ -10,6 +10,7 @@
   <description>At-most-once RPC over UDP, with no set-up round trip, under grpc-java's API.</description>
 
   <modules>
+    <module>bom</module>
     <module>proto</module>
     <module>clocksync</module>
     <module>runtime</module>
@@ -26,6 +27,9 @@
     <!-- io.grpc.internal changes between minor releases: see docs/architecture.md before raising. -->
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
+    <!-- A module that is never shipped sets this, and gets no sources jar either. -->
+    <maven.install.skip>false</maven.install.skip>
+    <maven.source.skip>${maven.install.skip}</maven.source.skip>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
   </properties>
 
@@ -169,7 +173,7 @@
   </build>
 
   <profiles>
-    <!-- Format, lint and nullness. The launchers pass -Dquick, which leaves them out. -->
+    <!-- Format, lint, nullness, and the sources and Javadoc jars. The launchers pass -Dquick, which leaves them out. -->
     <profile>
       <id>checks</id>
       <activation>
@@ -234,6 +238,52 @@
               <execution>
                 <goals>
                   <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <!-- The public API. A module with none of these files gets no Javadoc jar. -->
+              <sourceFileIncludes>
+                <sourceFileInclude>io/cmsc/*.java</sourceFileInclude>
+                <sourceFileInclude>io/cmsc/clocksync/*.java</sourceFileInclude>
+                <sourceFileInclude>io/cmsc/proto/*.java</sourceFileInclude>
+                <sourceFileInclude>io/cmsc/stub/*.java</sourceFileInclude>
+                <sourceFileInclude>io/cmsc/testing/*.java</sourceFileInclude>
+              </sourceFileIncludes>
+              <sourceFileExcludes>
+                <sourceFileExclude>io/cmsc/CmscChannelProvider.java</sourceFileExclude>
+              </sourceFileExcludes>
+              <legacyMode>true</legacyMode>
+              <!-- Where javadoc finds the internal classes that the public ones import. -->
+              <additionalOptions>-sourcepath '${project.build.sourceDirectory}'</additionalOptions>
+              <doclint>all,-missing</doclint>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <notimestamp>true</notimestamp>
+              <quiet>true</quiet>
+              <additionalJOptions>
+                <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+                <additionalJOption>-J-XX:+UseSerialGC</additionalJOption>
+              </additionalJOptions>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
                 </goals>
               </execution>
             </executions>
