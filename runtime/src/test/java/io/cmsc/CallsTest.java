@@ -19,6 +19,7 @@ import io.grpc.ServerInterceptor;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.stub.MetadataUtils;
+import java.lang.ref.WeakReference;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
@@ -131,10 +132,15 @@ class CallsTest extends Fixture {
     assertThat(failure.getTrailers().get(key)).isEqualTo(value);
   }
 
-  @Test
-  void metadataOverTheLimitIsRefusedByName() throws Exception {
+  @ParameterizedTest
+  @ValueSource(ints = {1, 300})
+  void metadataOverTheLimitIsRefusedByName(int entries) throws Exception {
     Metadata headers = new Metadata();
-    headers.put(Metadata.Key.of("big", Metadata.ASCII_STRING_MARSHALLER), "x".repeat(9000));
+    for (int i = 0; i < entries; i++) {
+      headers.put(
+          Metadata.Key.of("k", Metadata.ASCII_STRING_MARSHALLER),
+          entries == 1 ? "x".repeat(9000) : "x");
+    }
     ManagedChannel channel =
         connect(
             channelTo(start(echoServer()).getPort())
@@ -144,6 +150,44 @@ class CallsTest extends Fixture {
 
     assertThat(failure).hasMessageContainingAll("RESOURCE_EXHAUSTED", "maxInboundMetadataSize");
     assertThat(CallOutcome.of(failure)).isEqualTo(CallOutcome.NOT_EXECUTED);
+  }
+
+  @Test
+  void aRunningCallIsChargedForItsHeadAndAnAnsweredOneLetsItGo() throws Exception {
+    AtomicReference<WeakReference<Metadata>> seen = new AtomicReference<>();
+    ServerInterceptor watcher =
+        new ServerInterceptor() {
+          @Override
+          public <Q, R> ServerCall.Listener<Q> interceptCall(
+              ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+            seen.set(new WeakReference<>(headers));
+            return next.startCall(call, headers);
+          }
+        };
+    CountDownLatch release = new CountDownLatch(1);
+    Relay relay = closing(new Relay());
+    Server server =
+        start(serverWaitingFor(release).intercept(watcher).advertisedAddress(relay.address()));
+    relay.forwardTo(server.getPort());
+    Metadata headers = new Metadata();
+    headers.put(Metadata.Key.of("big", Metadata.ASCII_STRING_MARSHALLER), "x".repeat(7000));
+    ManagedChannel channel =
+        connect(
+            channelTo(relay.port()).intercept(MetadataUtils.newAttachHeadersInterceptor(headers)));
+    Future<String> reply = callAsync(channel, "x", CallOptions.DEFAULT);
+    eventually(() -> !ran.isEmpty());
+    assertThat(counter(server, "memory_bytes")).isGreaterThan(2048 + 4096 + 7000);
+
+    relay.dropRequests = true;
+    release.countDown();
+    reply.get();
+
+    eventually(
+        () -> {
+          System.gc();
+          return seen.get().get() == null;
+        });
+    assertThat(counter(server, "records_held")).isEqualTo(1);
   }
 
   @Test
@@ -181,14 +225,15 @@ class CallsTest extends Fixture {
 
   @Test
   void interruptingACallerDoesNotCloseTheSocket() throws Exception {
-    ManagedChannel channel = connect(start(echoServer()));
-    call(channel, "warm");
+    CountDownLatch release = new CountDownLatch(1);
+    ManagedChannel channel = connect(start(serverWaitingFor(release)));
 
     Thread.currentThread().interrupt();
     Future<String> sentWhileInterrupted = callAsync(channel, "sent", CallOptions.DEFAULT);
     assertThat(failure(() -> call(channel, "cut short")).getStatus().getCode())
         .isEqualTo(Status.Code.CANCELLED);
     assertThat(Thread.interrupted()).isTrue();
+    release.countDown();
 
     assertThat(sentWhileInterrupted.get()).isEqualTo("sent");
     assertThat(call(channel, "after")).isEqualTo("after");

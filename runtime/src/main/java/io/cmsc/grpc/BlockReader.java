@@ -1,6 +1,5 @@
 package io.cmsc.grpc;
 
-import io.grpc.Status;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -89,12 +88,7 @@ final class BlockReader {
 
   private void readBlock(byte[] bytes, int offset, int count, boolean whole) {
     if (partialBlock == null) {
-      if (left > maxBlockBytes) {
-        throw Status.RESOURCE_EXHAUSTED
-            .withDescription(
-                "Metadata of " + left + " bytes is over maxInboundMetadataSize, " + maxBlockBytes)
-            .asRuntimeException();
-      }
+      Blocks.checkSize(left, maxBlockBytes);
       if (whole) {
         sink.onBlock(kind, bytes, offset, count);
         return;

@@ -32,6 +32,7 @@ final class Blocks {
   static final int TRAILERS = 0x81;
 
   private static final int LITERAL = 16;
+  private static final int ENTRY_OVERHEAD_BYTES = 32;
   private static final byte[][] COMMON_NAMES =
       Stream.of(
               "grpc-status",
@@ -128,6 +129,25 @@ final class Blocks {
       entries[count++] = in.readByteArray();
     }
     return InternalMetadata.newMetadata(count / 2, entries);
+  }
+
+  /**
+   * Returns the size of a block as HTTP/2 would count it, since an entry costs memory however short
+   * it is. Throws a status if that is over the limit.
+   */
+  static int weigh(int length, Metadata metadata, int maxBytes) {
+    long bytes = length + (long) ENTRY_OVERHEAD_BYTES * InternalMetadata.headerCount(metadata);
+    checkSize(bytes, maxBytes);
+    return (int) bytes;
+  }
+
+  static void checkSize(long bytes, int maxBytes) {
+    if (bytes > maxBytes) {
+      throw Status.RESOURCE_EXHAUSTED
+          .withDescription(
+              "Metadata of " + bytes + " bytes is over maxInboundMetadataSize, " + maxBytes)
+          .asRuntimeException();
+    }
   }
 
   static RuntimeException malformed(String what) {

@@ -293,15 +293,21 @@ final class CmscClientStream extends AbstractClientStream {
         throw Blocks.malformed("metadata, out of place");
       }
       if (kind == Blocks.TRAILERS) {
-        answer.onTrailers(Blocks.readMetadata(bytes, offset, length));
+        answer.onTrailers(readMetadata(bytes, offset, length));
       } else if (kind == Blocks.HEAD) {
         sawHeaders = true;
-        Metadata headers = Blocks.readMetadata(bytes, offset, length);
+        Metadata headers = readMetadata(bytes, offset, length);
         answer.onHeaders(headers);
         if (!closed) {
           inboundHeadersReceived(headers);
         }
       }
+    }
+
+    private Metadata readMetadata(byte[] bytes, int offset, int length) {
+      Metadata metadata = Blocks.readMetadata(bytes, offset, length);
+      Blocks.weigh(length, metadata, transport.client.config.maxMetadataBytes);
+      return metadata;
     }
 
     @Override

@@ -172,6 +172,9 @@ final class CmscServerStream extends AbstractServerStream {
     long now = driver.enter();
     try {
       outbox.moveTo(call, last, now);
+      if (last) {
+        call.attach(IncomingCall.ENDED);
+      }
     } finally {
       driver.leave();
     }

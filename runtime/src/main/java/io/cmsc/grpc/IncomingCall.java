@@ -19,6 +19,14 @@ final class IncomingCall implements BlockReader.Sink {
   private static final Status CANCELLED =
       Status.CANCELLED.withDescription("Cancelled by the client");
 
+  /**
+   * Takes this object's place on a call that has ended, so that its record holds nothing of gRPC's.
+   */
+  static final Object ENDED = new Object();
+
+  /** A head that takes no more memory than this is covered by what every call is charged. */
+  private static final int SMALL_HEAD_BYTES = 1024;
+
   private final CmscServerTransport transport;
   private final ServerCall call;
   private final BlockReader reader;
@@ -28,7 +36,8 @@ final class IncomingCall implements BlockReader.Sink {
   private boolean handedOver;
   private boolean ended;
   private boolean cancelled;
-  private long reportedPartialBytes;
+  private long headBytes;
+  private long reportedHeldBytes;
   private long unreportedBytes;
 
   IncomingCall(CmscServerTransport transport, ServerCall call) {
@@ -41,6 +50,9 @@ final class IncomingCall implements BlockReader.Sink {
   Runnable collect() {
     News news = News.of(call, call.failure());
     boolean cancel = call.isCancelled();
+    if (news.failure() != null) {
+      call.attach(ENDED);
+    }
     return () -> {
       try {
         onNews(news, cancel);
@@ -100,16 +112,16 @@ final class IncomingCall implements BlockReader.Sink {
   /** Tells the protocol of the memory that is held here, and of the bytes that were used up. */
   private void report() {
     unreportedBytes += reader.takeBlockBytes();
-    if (reader.partialBytes() == reportedPartialBytes
-        && unreportedBytes < News.CONSUMED_STEP_BYTES) {
+    long heldBytes = reader.partialBytes() + Math.max(0, headBytes - SMALL_HEAD_BYTES);
+    if (heldBytes == reportedHeldBytes && unreportedBytes < News.CONSUMED_STEP_BYTES) {
       return;
     }
-    reportedPartialBytes = reader.partialBytes();
+    reportedHeldBytes = heldBytes;
     Driver<ServerEndpoint> driver = transport.server.driver();
     long now = driver.enter();
     try {
       call.consumed(unreportedBytes, now);
-      call.holdPartial(reportedPartialBytes, now);
+      call.holdPartial(heldBytes, now);
     } finally {
       driver.leave();
     }
@@ -120,6 +132,9 @@ final class IncomingCall implements BlockReader.Sink {
   public void onBlock(int kind, byte[] bytes, int offset, int length) {
     if (kind == Blocks.HEAD && head == null) {
       head = Blocks.readRequestHead(bytes, offset, length);
+      // Parsed, it takes about twice its weight, for as long as the call runs.
+      headBytes =
+          2L * Blocks.weigh(length, head.metadata(), transport.server.config.maxMetadataBytes);
       transport.open();
       StatsTraceContext stats =
           StatsTraceContext.newServerContext(transport.tracers, head.method(), head.metadata());
