@@ -1,0 +1,88 @@
+package io.cmsc.benchmarks;
+
+import static io.cmsc.benchmarks.Setup.Option.GENERATED;
+import static io.cmsc.benchmarks.Setup.Option.SECURE;
+import static io.cmsc.benchmarks.Setup.Transport.CMSC;
+import static io.cmsc.benchmarks.Setup.Transport.GRPC;
+
+import io.cmsc.testing.Faults;
+import io.cmsc.testing.FaultyLink;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The work that is measured on a slow link, and on a lossy one. */
+final class Links {
+  private static final int ROUND_TRIP_MILLIS = 20;
+  private static final int[] RATES = {100, 1000};
+  private static final String LOSS_RULES =
+      "add table ip loss; add chain ip loss in { type filter hook input priority 0; };"
+          + " add rule ip loss in numgen random mod 100 == 0 drop";
+
+  private Links() {}
+
+  static void firstCall(Plan plan, Report report) throws IOException {
+    Setup setup = Setup.of(CMSC, SECURE, GENERATED);
+    try (Pair pair = Pair.start(plan.directory(), plan.flags());
+        FaultyLink link = FaultyLink.open(1)) {
+      int port = link.address().getPort();
+      link.forwardTo(pair.serve(setup, port));
+      pair.client.ask("connect", setup, port, 0);
+      pair.run("connect", 0, 2 * plan.warmUpSeconds());
+      link.setFaults(Faults.NONE.withDelay(Duration.ofMillis(ROUND_TRIP_MILLIS / 2)));
+      double trips = pair.run("first", 0, plan.seconds()).get("p50") / 1000 / ROUND_TRIP_MILLIS;
+      pair.reset();
+      report.add(
+          "New channel and first call, with keys, over a 20 ms round trip, p50",
+          Report.number(trips) + " round trips",
+          "≤ 1.1",
+          trips <= 1.1);
+    }
+  }
+
+  static void loss(Plan plan, Report report) throws IOException, InterruptedException {
+    try {
+      Jvm.run("unshare", "--net", "nft", LOSS_RULES);
+    } catch (IOException e) {
+      report.note("1% loss", "skipped: needs root, unshare, ip and nft (" + e.getMessage() + ")");
+      return;
+    }
+    try (Pair ours = lossy(plan, Setup.of(CMSC));
+        Pair grpc = lossy(plan, Setup.of(GRPC))) {
+      for (int rate : plan.quick() ? new int[] {1000} : RATES) {
+        // Enough calls that the slowest hundredth is more than a handful.
+        double seconds = Math.max(2 * plan.seconds(), 1000.0 / rate);
+        List<Figures> ourRuns = new ArrayList<>();
+        List<Figures> grpcRuns = new ArrayList<>();
+        for (int run = 1; run <= plan.runs(); run++) {
+          plan.progress("loss at " + rate + " a second " + run + "/" + plan.runs());
+          ourRuns.add(ours.run("rate", rate, seconds));
+          grpcRuns.add(grpc.run("rate", rate, seconds));
+        }
+        String work = "1% loss, " + Report.number(rate) + " calls a second, p99";
+        report.againstGrpc.add(
+            new Row(work, "µs", ourRuns, grpcRuns, each -> each.get("p99"), 0.25, false));
+      }
+      ours.reset();
+      grpc.reset();
+    }
+  }
+
+  /** A warmed-up pair in a network namespace of its own, where 1% of all packets are dropped. */
+  private static Pair lossy(Plan plan, Setup setup) throws IOException, InterruptedException {
+    List<String> alone =
+        List.of("unshare", "--net", "sh", "-c", "ip link set lo up && exec \"$@\"", "-");
+    Jvm server = new Jvm(plan.directory(), alone, plan.flags());
+    // Once it answers, it is surely in its own namespace.
+    server.ask("cpu");
+    String inside = "--net=/proc/" + server.pid() + "/ns/net";
+    Pair pair =
+        new Pair(server, new Jvm(plan.directory(), List.of("nsenter", inside), plan.flags()));
+    pair.open(setup, 1);
+    pair.run("flight", 8, 2 + plan.warmUpSeconds());
+    Jvm.run("nsenter", inside, "nft", LOSS_RULES);
+    pair.run("rate", 1000, plan.warmUpSeconds());
+    return pair;
+  }
+}

@@ -1,0 +1,22 @@
+package io.cmsc.benchmarks;
+
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * How long to measure, and where.
+ *
+ * @param directory holds the keys, the certificate and the state directories
+ * @param flags given to every JVM
+ * @param seconds the length of one measured run
+ */
+record Plan(Path directory, List<String> flags, boolean quick, int runs, double seconds) {
+  /** For each kind of work, in a JVM that has already run others. */
+  double warmUpSeconds() {
+    return quick ? 1 : 5;
+  }
+
+  void progress(String what) {
+    System.err.println("  " + what);
+  }
+}
