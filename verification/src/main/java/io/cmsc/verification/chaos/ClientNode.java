@@ -53,6 +53,7 @@ final class ClientNode {
   private final List<ManagedChannel> channels = new ArrayList<>();
   private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
   private final AtomicLong replies = new AtomicLong();
+  private final AtomicLong overLimit = new AtomicLong();
   private final AtomicInteger unsettled = new AtomicInteger();
   private volatile boolean finishing;
 
@@ -87,6 +88,7 @@ final class ClientNode {
   private Map<String, Object> status() {
     Map<String, Object> status = new LinkedHashMap<>();
     status.put("replies", replies.get());
+    status.put("over_limit", overLimit.get());
     for (CmscStats.PeerSkew peer : CmscStats.of(channels.get(0)).peers()) {
       status.put("skew_millis", peer.offset().toMillis());
       status.put("alarm_port", peer.alarm() ? peer.address().getPort() : 0);
@@ -144,6 +146,7 @@ final class ClientNode {
       replies.incrementAndGet();
       return end(index, Told.REPLIED, receipt);
     }
+    overLimit.addAndGet(status.getCode() == Status.Code.RESOURCE_EXHAUSTED ? 1 : 0);
     StatusRuntimeException failure = status.asRuntimeException();
     return switch (CallOutcome.of(failure)) {
       case COMPLETED -> end(index, Told.FAILED, receiptIn(status));

@@ -2,11 +2,14 @@ package io.cmsc.verification.chaos;
 
 import static com.google.common.base.Preconditions.checkState;
 
+import com.google.common.base.Splitter;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** Starts child processes, keeps their files in one directory, and leaves none of them running. */
 final class Fleet implements AutoCloseable {
@@ -56,7 +59,7 @@ final class Fleet implements AutoCloseable {
                 "-XX:TieredStopAtLevel=1",
                 "-XX:-UsePerfData",
                 "-cp",
-                System.getProperty("java.class.path"),
+                classPath(),
                 main.getName(),
                 "directory=" + directory,
                 "run=" + run));
@@ -68,6 +71,14 @@ final class Fleet implements AutoCloseable {
     Child child = new Child(name, builder.start(), log);
     children.add(child);
     return child;
+  }
+
+  /** Without OpenCensus, which other tests need, and which gRPC would add to every call. */
+  private static String classPath() {
+    return Splitter.on(File.pathSeparator)
+        .splitToStream(System.getProperty("java.class.path"))
+        .filter(entry -> !new File(entry).getName().contains("census"))
+        .collect(Collectors.joining(File.pathSeparator));
   }
 
   /** How many calls have been made so far. */

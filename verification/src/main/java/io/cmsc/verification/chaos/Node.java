@@ -53,6 +53,13 @@ final class Node {
           .setFullMethodName("chaos.Till/Pay")
           .build();
 
+  /** A stream whose handler is too busy ever to read it. */
+  static final MethodDescriptor<byte[], byte[]> UNREAD =
+      METHOD.toBuilder()
+          .setType(MethodDescriptor.MethodType.CLIENT_STREAMING)
+          .setFullMethodName("chaos.Till/Queue")
+          .build();
+
   /** The call's id is metadata, so that it is journalled in the very first callback. */
   static final Metadata.Key<String> CALL_ID =
       Metadata.Key.of("id", Metadata.ASCII_STRING_MARSHALLER);

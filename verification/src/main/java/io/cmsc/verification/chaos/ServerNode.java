@@ -51,6 +51,7 @@ final class ServerNode {
             .addService(
                 ServerServiceDefinition.builder(requireNonNull(Node.METHOD.getServiceName()))
                     .addMethod(Node.METHOD, new ServerNode(journal)::start)
+                    .addMethod(Node.UNREAD, (call, headers) -> new ServerCall.Listener<byte[]>() {})
                     .build());
     node.text("state").map(Path::of).ifPresent(builder::stateDirectory);
     node.text("advertise")

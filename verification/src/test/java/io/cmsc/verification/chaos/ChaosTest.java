@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine;
 
@@ -12,6 +13,8 @@ class ChaosTest {
   void killingEachServerAndAClientRepeatsNothingAndFalsifiesNothing() {
     StringWriter output = new StringWriter();
     PrintWriter writer = new PrintWriter(output, true);
+
+    List<ProcessHandle> before = ProcessHandle.current().children().toList();
 
     int exitCode =
         new CommandLine(new ChaosCommand())
@@ -24,6 +27,6 @@ class ChaosTest {
         .contains("3 (2 of servers, 1 of clients)", "return to first success", "PASSED")
         .containsPattern("repeats +0")
         .containsPattern("false outcomes +0");
-    assertThat(ProcessHandle.current().children()).isEmpty();
+    assertThat(ProcessHandle.current().children()).isSubsetOf(before);
   }
 }
