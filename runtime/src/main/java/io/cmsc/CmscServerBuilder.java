@@ -27,6 +27,7 @@ import java.util.concurrent.TimeUnit;
  */
 public final class CmscServerBuilder extends ForwardingServerBuilder<CmscServerBuilder> {
   private final ServerAssembly assembly;
+  private boolean statsService;
 
   private CmscServerBuilder(ServerAssembly assembly) {
     this.assembly = assembly;
@@ -145,6 +146,15 @@ public final class CmscServerBuilder extends ForwardingServerBuilder<CmscServerB
     return this;
   }
 
+  /**
+   * Serves the server's {@link CmscStats} as {@code cmsc.stats.v1.Stats}, for {@code cmsc stats}.
+   * Whoever can call the server can then read them, unless an interceptor refuses.
+   */
+  public CmscServerBuilder statsService() {
+    statsService = true;
+    return this;
+  }
+
   @Override
   public CmscServerBuilder maxInboundMessageSize(int bytes) {
     assembly.config().maxInboundMessageSize(bytes);
@@ -213,6 +223,14 @@ public final class CmscServerBuilder extends ForwardingServerBuilder<CmscServerB
 
   @Override
   public Server build() {
-    return assembly.build();
+    if (!statsService) {
+      return assembly.build();
+    }
+    // It replaces that of an earlier build, so each server reports on itself.
+    StatsService stats = new StatsService();
+    addService(stats);
+    Server server = assembly.build();
+    stats.reportOn(server);
+    return server;
   }
 }
