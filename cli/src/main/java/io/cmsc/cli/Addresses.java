@@ -21,6 +21,14 @@ final class Addresses {
     }
   }
 
+  /** {@code HOST:PORT}, of a CMSC server. */
+  static final class Server implements ITypeConverter<InetSocketAddress> {
+    @Override
+    public InetSocketAddress convert(String text) {
+      return remote(text, OptionalInt.empty());
+    }
+  }
+
   /** Reads an address to send to. Without a default, the port is required. */
   static InetSocketAddress remote(String text, OptionalInt defaultPort) {
     InetSocketAddress address = local(text, defaultPort);
@@ -70,6 +78,11 @@ final class Addresses {
     return HostAndPort.fromParts(
             InetAddresses.toAddrString(address.getAddress()), address.getPort())
         .toString();
+  }
+
+  /** Writes an unresolved address with its host as it was typed. */
+  static String name(InetSocketAddress address) {
+    return HostAndPort.fromParts(address.getHostString(), address.getPort()).toString();
   }
 
   private static TypeConversionException refuse(String text, String why) {

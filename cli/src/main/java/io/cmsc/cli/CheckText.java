@@ -1,41 +1,62 @@
 package io.cmsc.cli;
 
 import io.cmsc.clocksync.ClockOffset;
-import io.cmsc.clocksync.SourceReport;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
-/** A check for people: one line that a monitor can show alone, then a table. */
+/** A check for people: one line that a monitor can show alone, then tables. */
 final class CheckText {
   private CheckText() {}
 
   static String of(ClockCheck check) {
-    List<List<String>> rows = new ArrayList<>();
-    rows.add(List.of("NTP SERVER", "OFFSET", "UNCERTAINTY", "MARGIN", ""));
-    for (SourceReport server : check.ntp().servers()) {
-      rows.add(row(check, server));
+    StringBuilder text = new StringBuilder(headline(check)).append('\n');
+    if (!check.ntp().servers().isEmpty()) {
+      text.append(table("NTP SERVER", check.standings(Standing.Kind.NTP)))
+          .append("Offset is the server's time minus this host's. The limit is half of epsilon, ")
+          .append(Durations.exact(check.epsilon()))
+          .append(".\n");
     }
-    return check.health()
-        + ": "
-        + Text.printable(check.summary())
-        + "\n\n"
-        + Text.table(rows)
-        + "\nOffset is the server's time minus this host's. The limit is half of epsilon, "
-        + Durations.exact(check.epsilon())
-        + ".\n";
+    if (!check.peers().peers().isEmpty()) {
+      text.append(table("PEER", check.standings(Standing.Kind.PEER)))
+          .append("Offset is the peer's time minus this host's. Margin is what its worst pair\n")
+          .append("leaves of epsilon, ")
+          .append(Durations.exact(check.epsilon()))
+          .append('.');
+      check
+          .peers()
+          .worstPair()
+          .ifPresent(
+              pair -> text.append(" Worst pair: " + pair.ahead() + " and " + pair.behind() + "."));
+      text.append('\n');
+    }
+    return text.toString();
   }
 
-  private static List<String> row(ClockCheck check, SourceReport source) {
-    String note = source.outvoted() ? "outvoted" : source.problem().orElse("");
-    if (source.offset().isEmpty()) {
-      return List.of(source.name(), "-", "-", "-", note);
-    }
-    ClockOffset offset = source.offset().get();
+  static String headline(ClockCheck check) {
+    return check.health() + ": " + Text.printable(check.summary());
+  }
+
+  static List<String> heading(String first) {
+    return List.of(first, "OFFSET", "UNCERTAINTY", "MARGIN", "");
+  }
+
+  /** {@code measured} is the source's offset, from this host or from a plot's centre. */
+  static List<String> row(String name, Optional<ClockOffset> measured, Standing standing) {
     return List.of(
-        source.name(),
-        Durations.signed(offset.offset()),
-        Durations.measured(offset.uncertainty()),
-        Durations.measured(check.margin(offset)),
-        note);
+        name,
+        measured.map(offset -> Durations.signed(offset.offset())).orElse("-"),
+        measured.map(offset -> Durations.measured(offset.uncertainty())).orElse("-"),
+        standing.margin().map(Durations::measured).orElse("-"),
+        standing.note());
+  }
+
+  private static String table(String first, List<Standing> standings) {
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(heading(first));
+    for (Standing standing : standings) {
+      rows.add(row(standing.source().name(), standing.source().offset(), standing));
+    }
+    return "\n" + Text.table(rows) + "\n";
   }
 }

@@ -1,78 +1,60 @@
 package io.cmsc.cli;
 
-import io.cmsc.clocksync.NtpSurvey;
+import com.google.common.collect.Comparators;
+import java.io.IOException;
 import java.io.PrintWriter;
-import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 @Command(
     name = "check",
     abbreviateSynopsis = true,
     description = {
-      "Says whether this host's clock is within bounds.",
-      "Epsilon bounds the difference between two clocks, so each must be within half of it from NTP time. Answers within three seconds."
+      "Says whether this host's clock, and running servers' clocks, are within bounds.",
+      "Epsilon bounds the difference between two clocks, so this host must be within half of it from NTP time, and any two peers within it of each other. Answers within three seconds."
     },
     sortOptions = false,
     exitCodeListHeading = "%nExit codes:%n",
     exitCodeList = {
       "0:Within bounds.",
       "1:Less than 20%% of the margin left, or a source outvoted.",
-      "2:Not within bounds: |offset| + uncertainty > epsilon/2.",
-      "3:No usable answer, or bad usage."
+      "2:Not within bounds: |offset| + uncertainty > epsilon/2 for NTP, or > epsilon for the worst pair of peers.",
+      "3:No usable answer from NTP or from a peer, or bad usage."
     },
     footerHeading = "%nExamples:%n",
     footer = {
       "  cmsc clock check --ntp ntp1 --ntp ntp2 --ntp ntp3",
+      "  cmsc clock check --peer app1:50051 --peer app2:50051 --keys cmsc.keys",
       "  cmsc clock check --ntp '[::1]:12300' --epsilon 20ms --json"
     })
 final class ClockCheckCommand implements Callable<Integer> {
-  /** Leaves most of the promised three seconds for a busy host to start Java. */
-  private static final Duration TIME_LIMIT = Duration.ofMillis(1200);
-
   @Spec CommandSpec spec = CommandSpec.create();
 
-  @Option(
-      names = "--ntp",
-      paramLabel = "HOST[:PORT]",
-      converter = Addresses.Ntp.class,
-      description = "An NTP server. Repeat it for several: three can outvote a false one.")
-  List<InetSocketAddress> ntp = new ArrayList<>();
-
-  @Option(
-      names = "--epsilon",
-      paramLabel = "DURATION",
-      description = "The most that two clocks may differ. Default: 100ms.")
-  Duration epsilon = Duration.ofMillis(100);
+  @Mixin ClockOptions options = new ClockOptions();
 
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
   @Override
-  public Integer call() throws InterruptedException {
-    if (ntp.isEmpty()) {
-      throw new ParameterException(spec.commandLine(), "nothing to check against: give --ntp HOST");
-    }
-    if (epsilon.isZero()) {
-      throw new ParameterException(spec.commandLine(), "--epsilon must be above zero");
-    }
-    NtpSurvey survey;
-    try {
-      survey = NtpSurvey.measure(ntp, TIME_LIMIT);
-    } catch (IllegalArgumentException e) {
-      throw new ParameterException(spec.commandLine(), e.getMessage(), e);
-    }
-    ClockCheck check = new ClockCheck(epsilon, survey);
+  public Integer call() throws IOException, InterruptedException {
+    Surveyor surveyor = options.open();
+    Duration limit = limitAfter(Main.of(spec).elapsed());
+    ClockCheck check = surveyor.measure(limit, () -> options.survey(options.ntp, limit));
     PrintWriter out = spec.commandLine().getOut();
     out.print(json ? CheckJson.of(check) + "\n" : CheckText.of(check));
     out.flush();
     return check.health().exitCode();
+  }
+
+  /** On a host so busy that starting up was slow, silent sources get less of the three seconds. */
+  static Duration limitAfter(Duration startUp) {
+    return Comparators.max(
+        Duration.ofMillis(800),
+        Comparators.min(Surveyor.TIME_LIMIT, Duration.ofSeconds(2).minus(startUp)));
   }
 }

@@ -4,7 +4,7 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "clock",
-    description = "Checks clocks, and serves the time.",
+    description = "Checks and watches clocks, and serves the time.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {ClockCheckCommand.class, ClockServeCommand.class})
+    subcommands = {ClockCheckCommand.class, ClockWatchCommand.class, ClockServeCommand.class})
 final class ClockCommand {}

@@ -1,6 +1,7 @@
 package io.cmsc.cli;
 
 import java.time.Duration;
+import java.util.Locale;
 
 /** A check's result, as monitoring plugins name it, from the least pressing to the most. */
 enum Health {
@@ -22,6 +23,11 @@ enum Health {
       return CRITICAL;
     }
     return margin.multipliedBy(5).compareTo(limit) < 0 ? WARNING : OK;
+  }
+
+  /** The name in JSON and in metrics. */
+  String key() {
+    return name().toLowerCase(Locale.ROOT);
   }
 
   int exitCode() {

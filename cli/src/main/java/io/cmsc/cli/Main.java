@@ -3,13 +3,17 @@ package io.cmsc.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.io.Resources;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
@@ -18,14 +22,25 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** The {@code cmsc} command: its subcommands, and how their failures reach the user. */
 @Command(
     name = "cmsc",
-    description = "Operates CMSC: at-most-once RPC over UDP.",
+    description = "Calls and operates CMSC servers: at-most-once RPC over UDP.",
     versionProvider = Main.Version.class,
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {ClockCommand.class, CompletionCommand.class},
+    subcommands = {
+      ListCommand.class,
+      DescribeCommand.class,
+      CallCommand.class,
+      StatsCommand.class,
+      ClockCommand.class,
+      StateCommand.class,
+      KeygenCommand.class,
+      CompletionCommand.class
+    },
     footerHeading = "%nExamples:%n",
     footer = {
-      "  cmsc clock check --ntp ntp1 --ntp ntp2 --ntp ntp3",
-      "  cmsc clock serve --listen 10.0.0.1",
+      "  cmsc list localhost:50051",
+      "  cmsc call localhost:50051 shop.Orders/Place -d '{\"item\": \"tea\"}'",
+      "  cmsc clock check --ntp ntp1 --peer app1:50051 --peer app2:50051",
+      "  cmsc keygen --out cmsc.keys",
       "  source <(cmsc completion)"
     })
 public final class Main {
@@ -45,15 +60,37 @@ public final class Main {
       description = "Show the version.")
   boolean version;
 
-  private Main() {}
+  private final long startNanos = System.nanoTime();
+  private final InputStream stdin;
+
+  private Main(InputStream stdin) {
+    this.stdin = stdin;
+  }
+
+  /** The run that a subcommand is part of. */
+  static Main of(CommandSpec subcommand) {
+    return (Main) subcommand.root().userObject();
+  }
+
+  Duration elapsed() {
+    return Duration.ofNanos(System.nanoTime() - startNanos);
+  }
+
+  InputStream stdin() {
+    return stdin;
+  }
 
   /** Runs a command, and exits with its code. */
   public static void main(String[] args) {
-    System.exit(commandLine().execute(args));
+    // JSON is UTF-8 whatever the locale, and System.out would hide a closed pipe from us.
+    PrintWriter out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
+    int code = commandLine(System.in).setOut(out).execute(args);
+    out.flush();
+    System.exit(code);
   }
 
-  static CommandLine commandLine() {
-    return new CommandLine(new Main())
+  static CommandLine commandLine(InputStream stdin) {
+    return new CommandLine(new Main(stdin))
         .registerConverter(Duration.class, Durations::parse)
         .setExpandAtFiles(false)
         .setParameterExceptionHandler(Main::badUsage)

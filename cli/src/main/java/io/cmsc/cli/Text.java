@@ -1,14 +1,34 @@
 package io.cmsc.cli;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** Plain text for a terminal. */
 final class Text {
+  private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
+
   private Text() {}
 
   /** Replaces control characters, so that a name cannot start a line or drive the terminal. */
   static String printable(String text) {
-    return text.replaceAll("[\\p{Cc}\\p{Cf}]", "?");
+    return UNPRINTABLE.matcher(text).replaceAll("?");
+  }
+
+  /** Escapes the same characters in JSON, which keeps its value and its lines. */
+  static String printableJson(String json) {
+    return UNPRINTABLE
+        .matcher(json)
+        .replaceAll(
+            match ->
+                match.group().equals("\n")
+                    ? "\n"
+                    : match
+                        .group()
+                        .chars()
+                        .mapToObj(unit -> "\\\\u%04x".formatted(unit))
+                        .collect(joining()));
   }
 
   /**
