@@ -128,6 +128,18 @@ class DeploymentTest extends Fixture {
   }
 
   @Test
+  void aStoppingServerTellsEveryRecentClient() throws Exception {
+    Server server = start(echoServer());
+    List<ManagedChannel> channels = IntStream.range(0, 400).mapToObj(i -> connect(server)).toList();
+    channels.forEach(channel -> call(channel, "x"));
+
+    assertThat(server.shutdownNow().awaitTermination(20, SECONDS)).isTrue();
+
+    eventually(
+        () -> channels.stream().noneMatch(each -> each.getState(false) == ConnectivityState.READY));
+  }
+
+  @Test
   void shutdownNowFailsARunningCallAsStarted() throws Exception {
     CountDownLatch release = new CountDownLatch(1);
     Server server = start(serverWaitingFor(release));

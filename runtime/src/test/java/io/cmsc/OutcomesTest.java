@@ -9,8 +9,10 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.grpc.CallCredentials;
 import io.grpc.CallOptions;
+import io.grpc.ClientCall;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
@@ -315,6 +317,46 @@ class OutcomesTest extends Fixture {
 
     assertOutcome(failure(() -> call(channel, "x")), Status.Code.UNAVAILABLE, COMPLETED);
     assertThat(ran).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCallBetweenAttemptsEndsWithItsChannelOrItsCancel(boolean cancel) throws Exception {
+    Server server = start(echoServer().maxLifetime(Duration.ofMillis(1)));
+    ManagedChannel channel = connect(channelTo(server.getPort()).resend(100));
+    CompletableFuture<Status> closed = new CompletableFuture<>();
+    ClientCall<String, String> call = channel.newCall(ECHO, CallOptions.DEFAULT);
+    call.start(
+        new ClientCall.Listener<>() {
+          @Override
+          public void onClose(Status status, Metadata trailers) {
+            closed.complete(status);
+          }
+        },
+        new Metadata());
+    call.sendMessage("x");
+    call.halfClose();
+    // The fifth back-off is at least 400 ms.
+    eventually(() -> CmscStats.of(channel).counters().get("outcomes_not_executed") >= 5);
+
+    if (cancel) {
+      call.cancel("enough", null);
+    } else {
+      channel.shutdownNow();
+    }
+
+    assertThat(closed.get().getCode())
+        .isEqualTo(cancel ? Status.Code.CANCELLED : Status.Code.RESOURCE_EXHAUSTED);
+    assertThat(CallOutcome.of(closed.get().asException())).isEqualTo(NOT_EXECUTED);
+  }
+
+  @Test
+  void aDeadlineThatPassesInSilenceSuggestsCauses() throws Exception {
+    Relay silent = closing(new Relay());
+    ManagedChannel channel = connect(channelTo(silent.port()));
+
+    assertThat(failure(() -> call(channel, "x", within(1000))))
+        .hasMessageContainingAll("DEADLINE_EXCEEDED", "No answer from", "key mismatch");
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.cmsc.grpc;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,7 +60,7 @@ final class BlockReader {
       }
       boolean message = kind < Blocks.HEAD;
       if (!message && start > runStart) {
-        sink.onMessageBytes(bytes, runStart, start - runStart);
+        passOn(bytes, runStart, start);
       }
       for (; prefixRead < Blocks.PREFIX_BYTES && at < end; prefixRead++) {
         left = left << 8 | Byte.toUnsignedInt(bytes[at++]);
@@ -82,7 +83,17 @@ final class BlockReader {
       }
     }
     if (end > runStart) {
-      sink.onMessageBytes(bytes, runStart, end - runStart);
+      passOn(bytes, runStart, end);
+    }
+  }
+
+  /** The deframer keeps the array and is charged for the run, so a short run gets its own. */
+  private void passOn(byte[] bytes, int from, int to) {
+    int length = to - from;
+    if (bytes.length > 2 * length + PIECE_OVERHEAD_BYTES) {
+      sink.onMessageBytes(Arrays.copyOfRange(bytes, from, to), 0, length);
+    } else {
+      sink.onMessageBytes(bytes, from, length);
     }
   }
 

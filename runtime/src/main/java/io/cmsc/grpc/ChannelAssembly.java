@@ -38,7 +38,7 @@ public final class ChannelAssembly {
     builder.proxyDetector(GrpcUtil.NOOP_PROXY_DETECTOR);
     // The first interceptor added is the innermost.
     InternalManagedChannelBuilder.interceptWithTarget(
-        builder, unused -> new OutcomeInterceptor(client().config.maxAttempts, client()::count));
+        builder, unused -> new OutcomeInterceptor(client()));
   }
 
   /** The target for one host and port. */

@@ -112,6 +112,11 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
     Snapshot.register(owner, this::snapshot);
   }
 
+  boolean isShutDown() {
+    ManagedChannel owner = channel.get();
+    return closed.get() || (owner != null && owner.isShutdown());
+  }
+
   private void resetBackOff() {
     ManagedChannel owner = channel.get();
     if (owner != null) {

@@ -7,6 +7,7 @@ import io.cmsc.protocol.ClientCall.Ending;
 import io.cmsc.protocol.ClientCall.Readiness;
 import io.cmsc.protocol.ClientEndpoint;
 import io.cmsc.protocol.Failure;
+import io.cmsc.protocol.Remote;
 import io.cmsc.protocol.Settings;
 import io.cmsc.udp.Driver;
 import io.grpc.Attributes;
@@ -200,7 +201,20 @@ final class CmscClientStream extends AbstractClientStream {
 
     @Override
     public void cancel(Status status) {
-      stop(status, true);
+      stop(status.getCode() == Status.Code.DEADLINE_EXCEEDED ? withSilence(status) : status, true);
+    }
+
+    /** Adds the likely causes, if the server has never answered or has stopped. */
+    private Status withSilence(Status status) {
+      driver.enter();
+      try {
+        Remote remote = transport.remote();
+        return call == null || (remote.skew().isMeasured() && remote.state() == Remote.State.UP)
+            ? status
+            : status.withDescription(status.getDescription() + ". " + remote.describeSilence());
+      } finally {
+        driver.leave();
+      }
     }
   }
 

@@ -13,6 +13,7 @@ import io.grpc.internal.ReadableBuffer;
 import io.grpc.internal.ReadableBuffers;
 import io.grpc.internal.ServerStreamListener;
 import io.grpc.internal.StatsTraceContext;
+import io.grpc.internal.StreamListener;
 import io.grpc.internal.TransportTracer;
 import io.grpc.internal.WritableBuffer;
 import java.util.Objects;
@@ -43,6 +44,7 @@ final class CmscServerStream extends AbstractServerStream {
 
   private final Driver<ServerEndpoint> driver;
   private final ServerCall call;
+  private final RequestLedger ledger;
   private final String authority;
   private final Attributes attributes;
   private final TransportTracer tracer;
@@ -53,13 +55,21 @@ final class CmscServerStream extends AbstractServerStream {
   /** Whether the application has been let in. Only the call's executor touches it. */
   private boolean started;
 
+  /** Whether gRPC has said that its executor is direct, as it does while it takes the stream. */
+  private boolean direct;
+
   private volatile Status cancellation = Status.CANCELLED;
 
   CmscServerStream(
-      CmscServerTransport transport, ServerCall call, String authority, StatsTraceContext stats) {
+      CmscServerTransport transport,
+      ServerCall call,
+      RequestLedger ledger,
+      String authority,
+      StatsTraceContext stats) {
     super(HeapBuffer.ALLOCATOR, stats);
     this.driver = transport.server.driver();
     this.call = call;
+    this.ledger = ledger;
     this.authority = authority;
     this.tracer = transport.tracer;
     this.attributes = transport.attributes.toBuilder().set(KEY, this).build();
@@ -102,6 +112,26 @@ final class CmscServerStream extends AbstractServerStream {
     } finally {
       driver.leave();
     }
+  }
+
+  @Override
+  public void optimizeForDirectExecutor() {
+    direct = true;
+    super.optimizeForDirectExecutor();
+  }
+
+  /** On the event loop: gives the stream to gRPC, which starts the call on its executor. */
+  void handOver(CmscServerTransport transport, Blocks.RequestHead head) {
+    Runnable create =
+        () -> transport.listener().streamCreated(this, head.method(), head.metadata());
+    if (transport.server.executorMayBeDirect) {
+      // gRPC's direct executor is for one thread at a time, and the handler may start another.
+      inbound.serial.execute(create);
+    } else {
+      // Not in serial, or the executor's first request might be left to this thread: one more hop.
+      create.run();
+    }
+    transport.server.executorMayBeDirect = direct;
   }
 
   boolean hasStarted() {
@@ -218,7 +248,6 @@ final class CmscServerStream extends AbstractServerStream {
   /** All of this runs in {@link #serial}, on whichever thread has something for it. */
   private final class Inbound extends TransportState {
     final SynchronizationContext serial = new SynchronizationContext((t, e) -> deframeFailed(e));
-    private long unreportedBytes;
 
     Inbound(int maxMessageBytes, StatsTraceContext stats, TransportTracer tracer) {
       super(maxMessageBytes, stats, tracer);
@@ -231,16 +260,13 @@ final class CmscServerStream extends AbstractServerStream {
 
     @Override
     public void bytesRead(int count) {
-      unreportedBytes += count;
-      if (unreportedBytes >= News.CONSUMED_STEP_BYTES) {
-        long now = driver.enter();
-        try {
-          call.consumed(unreportedBytes, now);
-        } finally {
-          driver.leave();
-        }
-        unreportedBytes = 0;
-      }
+      ledger.onDeframed(count);
+    }
+
+    @Override
+    public void messagesAvailable(StreamListener.MessageProducer producer) {
+      ledger.onDelivered();
+      super.messagesAvailable(producer);
     }
 
     /** The failure comes back as news, which closes the listener. */
@@ -249,9 +275,14 @@ final class CmscServerStream extends AbstractServerStream {
       fail(driver, call, Status.fromThrowable(cause));
     }
 
+    /** gRPC comes here to ask for more messages. */
     @Override
     public void runOnTransportThread(Runnable task) {
-      serial.execute(task);
+      serial.execute(
+          () -> {
+            ledger.onRequested();
+            task.run();
+          });
     }
   }
 }

@@ -2,8 +2,6 @@ package io.cmsc.grpc;
 
 import io.cmsc.protocol.Failure;
 import io.cmsc.protocol.ServerCall;
-import io.cmsc.protocol.ServerEndpoint;
-import io.cmsc.udp.Driver;
 import io.grpc.Status;
 import io.grpc.internal.ReadableBuffer;
 import io.grpc.internal.ReadableBuffers;
@@ -24,25 +22,21 @@ final class IncomingCall implements BlockReader.Sink {
    */
   static final Object ENDED = new Object();
 
-  /** A head that takes no more memory than this is covered by what every call is charged. */
-  private static final int SMALL_HEAD_BYTES = 1024;
-
   private final CmscServerTransport transport;
   private final ServerCall call;
   private final BlockReader reader;
+  private final RequestLedger ledger;
   private Blocks.@Nullable RequestHead head;
   private @Nullable CmscServerStream stream;
   private @Nullable ReadableBuffer pending;
   private boolean handedOver;
   private boolean ended;
   private boolean cancelled;
-  private long headBytes;
-  private long reportedHeldBytes;
-  private long unreportedBytes;
 
   IncomingCall(CmscServerTransport transport, ServerCall call) {
     this.transport = transport;
     this.call = call;
+    this.ledger = new RequestLedger(transport.server.driver(), call);
     this.reader = new BlockReader(this, transport.server.config.maxMetadataBytes);
   }
 
@@ -83,7 +77,7 @@ final class IncomingCall implements BlockReader.Sink {
   private void read(@Nullable ByteBuffer bytes, boolean complete) {
     if (bytes != null) {
       reader.read(bytes);
-      report();
+      ledger.onRead(reader);
     }
     if (stream == null || head == null) {
       if (complete) {
@@ -101,7 +95,7 @@ final class IncomingCall implements BlockReader.Sink {
     }
     if (!handedOver) {
       handedOver = true;
-      transport.listener().streamCreated(stream, head.method(), head.metadata());
+      stream.handOver(transport, head);
     }
     if (complete && !ended) {
       ended = true;
@@ -109,36 +103,16 @@ final class IncomingCall implements BlockReader.Sink {
     }
   }
 
-  /** Tells the protocol of the memory that is held here, and of the bytes that were used up. */
-  private void report() {
-    unreportedBytes += reader.takeBlockBytes();
-    long heldBytes = reader.partialBytes() + Math.max(0, headBytes - SMALL_HEAD_BYTES);
-    if (heldBytes == reportedHeldBytes && unreportedBytes < News.CONSUMED_STEP_BYTES) {
-      return;
-    }
-    reportedHeldBytes = heldBytes;
-    Driver<ServerEndpoint> driver = transport.server.driver();
-    long now = driver.enter();
-    try {
-      call.consumed(unreportedBytes, now);
-      call.holdPartial(heldBytes, now);
-    } finally {
-      driver.leave();
-    }
-    unreportedBytes = 0;
-  }
-
   @Override
   public void onBlock(int kind, byte[] bytes, int offset, int length) {
     if (kind == Blocks.HEAD && head == null) {
       head = Blocks.readRequestHead(bytes, offset, length);
-      // Parsed, it takes about twice its weight, for as long as the call runs.
-      headBytes =
-          2L * Blocks.weigh(length, head.metadata(), transport.server.config.maxMetadataBytes);
+      ledger.onHead(
+          Blocks.weigh(length, head.metadata(), transport.server.config.maxMetadataBytes));
       transport.open();
       StatsTraceContext stats =
           StatsTraceContext.newServerContext(transport.tracers, head.method(), head.metadata());
-      stream = new CmscServerStream(transport, call, head.authority(), stats);
+      stream = new CmscServerStream(transport, call, ledger, head.authority(), stats);
     } else if (kind == Blocks.HEAD || kind == Blocks.TRAILERS) {
       throw Blocks.malformed("metadata, out of place");
     }

@@ -54,6 +54,7 @@ final class Listening implements InternalServer, Driver.Listener {
   private volatile @Nullable StateDirectory state;
 
   // The event loop's own.
+  boolean executorMayBeDirect = true;
   private final ArrayDeque<Runnable> deliveries = new ArrayDeque<>();
   private final Set<CmscServerTransport> transports = new HashSet<>();
 

@@ -9,27 +9,29 @@ import io.grpc.ForwardingClientCallListener.SimpleForwardingClientCallListener;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
-import java.util.function.Consumer;
 
 /**
  * The innermost interceptor, which makes the outcome the cause of every failed call's status. The
  * transport cannot: gRPC may replace its status, and some calls fail before they reach it.
  */
 final class OutcomeInterceptor implements ClientInterceptor {
-  private final int maxAttempts;
-  private final Consumer<OutcomeCause.Kind> count;
+  private final CmscClient client;
 
-  OutcomeInterceptor(int maxAttempts, Consumer<OutcomeCause.Kind> count) {
-    this.maxAttempts = maxAttempts;
-    this.count = count;
+  OutcomeInterceptor(CmscClient client) {
+    this.client = client;
   }
 
   @Override
   public <Q, R> ClientCall<Q, R> interceptCall(
       MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+    int maxAttempts = client.config.maxAttempts;
     if ((maxAttempts > 1 || options.isWaitForReady()) && method.getType().clientSendsOneMessage()) {
       return new ResendingCall<>(
-          method, options, maxAttempts, cell -> attempt(method, options, next, cell));
+          method,
+          options,
+          maxAttempts,
+          client::isShutDown,
+          cell -> attempt(method, options, next, cell));
     }
     return attempt(method, options, next, new OutcomeCell(false));
   }
@@ -45,7 +47,7 @@ final class OutcomeInterceptor implements ClientInterceptor {
               @Override
               public void onClose(Status status, Metadata trailers) {
                 OutcomeCause outcome = status.isOk() ? null : cell.close(status);
-                count.accept(outcome == null ? OutcomeCause.Kind.COMPLETED : outcome.kind());
+                client.count(outcome == null ? OutcomeCause.Kind.COMPLETED : outcome.kind());
                 super.onClose(outcome == null ? status : status.withCause(outcome), trailers);
               }
             },

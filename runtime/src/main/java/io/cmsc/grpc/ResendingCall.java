@@ -13,8 +13,12 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.SynchronizationContext;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +37,7 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
   private final CallOptions options;
   private final int maxAttempts;
   private final Function<OutcomeCell, ClientCall<Q, R>> newAttempt;
+  private final BooleanSupplier channelIsShutDown;
   private final Context context = Context.current();
 
   /** Orders the application's use of this call with the start of each attempt. */
@@ -49,7 +54,10 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
   private @Nullable Boolean compress;
   private int requested;
   private boolean halfClosed;
-  private @Nullable Consumer<ClientCall<Q, R>> cancellation;
+  private @Nullable Status cancellation;
+
+  /** Between attempts, how the last one failed. */
+  private @Nullable Status lastFailure;
 
   // Handed from each attempt to the next.
   private volatile boolean cancelled;
@@ -60,11 +68,13 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
       MethodDescriptor<Q, R> method,
       CallOptions options,
       int maxAttempts,
+      BooleanSupplier channelIsShutDown,
       Function<OutcomeCell, ClientCall<Q, R>> newAttempt) {
     this.method = method;
     this.options = options;
     this.maxAttempts = maxAttempts;
     this.newAttempt = newAttempt;
+    this.channelIsShutDown = channelIsShutDown;
   }
 
   @Override
@@ -80,9 +90,20 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
         });
   }
 
-  /** Starts an attempt, unless one is under way, and brings it up to date. */
+  /** Starts an attempt, unless one is under way or the call is over, and brings it up to date. */
   private void resume() {
     if (current != null || listener == null) {
+      return;
+    }
+    if (lastFailure != null && (cancellation != null || channelIsShutDown.getAsBoolean())) {
+      // A channel that has terminated can no longer close a listener, so this does.
+      Status status =
+          Objects.requireNonNullElse(cancellation, lastFailure).withCause(lastFailure.getCause());
+      Listener<R> application = listener;
+      listener = null;
+      Executor executor =
+          Objects.requireNonNullElse(options.getExecutor(), ForkJoinPool.commonPool());
+      executor.execute(context.wrap(() -> application.onClose(status, new Metadata())));
       return;
     }
     Context previous = context.attach();
@@ -137,12 +158,11 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
     cancelled = true;
     serial.execute(
         () -> {
-          cancellation = call -> call.cancel(message, cause);
+          cancellation = Status.CANCELLED.withDescription(message);
           Attempt attempt = current;
           if (attempt != null) {
-            cancellation.accept(attempt.call);
+            attempt.call.cancel(message, cause);
           } else {
-            // An attempt that sends nothing closes the listener, on the call's own executor.
             resume();
           }
         });
@@ -209,10 +229,7 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
     }
 
     void catchUp() {
-      if (cancellation != null) {
-        cancellation.accept(call);
-        return;
-      }
+
       if (requested > 0) {
         call.request(requested);
       }
@@ -246,9 +263,11 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
         application.onClose(status, trailers);
         return;
       }
-      long delayMillis = heard || cancelled ? -1 : delayMillis(status, outcome.kind(), cell);
+      Status failure = mayHaveRun ? inDoubt(status, outcome) : status;
+      boolean over = heard || cancelled || channelIsShutDown.getAsBoolean();
+      long delayMillis = over ? -1 : delayMillis(status, outcome.kind(), cell);
       if (delayMillis < 0) {
-        application.onClose(mayHaveRun ? inDoubt(status, outcome) : status, trailers);
+        application.onClose(failure, trailers);
         return;
       }
       if (outcome.kind() == Kind.UNKNOWN) {
@@ -257,6 +276,7 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
       serial.execute(
           () -> {
             current = null;
+            lastFailure = failure;
             if (cancellation != null) {
               resume();
             }

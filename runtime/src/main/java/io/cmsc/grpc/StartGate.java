@@ -1,11 +1,13 @@
 package io.cmsc.grpc;
 
+import io.cmsc.udp.SparingLog;
 import io.grpc.Context;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
+import io.grpc.Status;
 import java.util.Objects;
 
 /**
@@ -13,6 +15,8 @@ import java.util.Objects;
  * the protocol whether the call may still start. If not, the call is refused, and has not run.
  */
 final class StartGate implements ServerInterceptor {
+  private static final SparingLog log = new SparingLog(StartGate.class);
+
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
@@ -32,8 +36,15 @@ final class StartGate implements ServerInterceptor {
       return new ServerCall.Listener<>() {};
     }
     ServerCall.Listener<Q> listener = next.startCall(call, headers);
-    if (call.isReady()) {
-      listener.onReady();
+    try {
+      if (call.isReady()) {
+        listener.onReady();
+      }
+    } catch (RuntimeException e) {
+      // As gRPC does for a callback that throws. The listener must still hear of the call's end.
+      log.warn("A handler's onReady threw", e);
+      stream.close(
+          Status.UNKNOWN.withDescription("Application error processing RPC"), new Metadata());
     }
     return new SimpleForwardingServerCallListener<>(listener) {
       @Override

@@ -42,6 +42,8 @@ public final class Driver<E extends Endpoint<?>> {
   /** The longest sleep with a timer set, since the clock may jump past it. */
   private static final long MAX_SLEEP_NANOS = 1_000_000_000;
 
+  private static final long MAX_FLUSH_NANOS = 1_000_000_000;
+
   /** The layer above. The event loop calls it. */
   public interface Listener {
     /** Polls the endpoint for news. The lock is held, so nothing of the application's may run. */
@@ -266,14 +268,18 @@ public final class Driver<E extends Endpoint<?>> {
     }
   }
 
-  /** Sends what is ready on this thread, without waiting for the loop. */
+  /** Sends all that is ready on this thread, after any other thread that is sending. */
   public void flush() {
-    lock.lock();
-    try {
-      tick();
-      send();
-    } finally {
-      lock.unlock();
+    long startNanos = System.nanoTime();
+    for (boolean more = true; more && System.nanoTime() - startNanos < MAX_FLUSH_NANOS; ) {
+      lock.lock();
+      try {
+        tick();
+        send();
+        more = !closed && (sending || endpoint.mayHaveDatagram());
+      } finally {
+        lock.unlock();
+      }
     }
   }
 
