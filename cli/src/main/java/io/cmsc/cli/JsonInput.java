@@ -35,6 +35,7 @@ final class JsonInput {
 
   private static final Pattern POSITION =
       Pattern.compile(" at line (\\d+) column \\d+ path (\\S*)");
+  private static final Pattern BARE_FLOAT = Pattern.compile("[:,\\[]\\s*+(NaN|-?Infinity)\\b");
   private static final int MAX_DEPTH = 200;
 
   /**
@@ -156,7 +157,7 @@ final class JsonInput {
         }
       }
     } catch (IOException e) {
-      throw fault(json, firstLine, "not valid JSON", advice(e));
+      throw fault(json, firstLine, "not valid JSON", advice(e, text));
     }
     if (twice != null) {
       throw fault(json, firstLine, "the key \"" + twice + "\" is given twice", "keep one");
@@ -165,10 +166,16 @@ final class JsonInput {
   }
 
   /** Gson's own words are for programmers, and tell them to be lenient. */
-  private static String advice(IOException e) {
+  private static String advice(IOException e, String text) {
+    if (text.startsWith("```")) {
+      return "remove the Markdown fence around it";
+    }
     String words = String.valueOf(e.getMessage()).replaceFirst("(?s) at line \\d+.*", "");
     if (words.startsWith("End of input")) {
       return "it ends before its last bracket is closed";
+    }
+    if (words.contains("Strictness") && BARE_FLOAT.matcher(text).find()) {
+      return "NaN and Infinity need double quotes, as do names and strings";
     }
     return words.contains("Strictness") || words.startsWith("Expected name")
         ? "names and strings need plain double quotes, and there can be no comment or stray comma"

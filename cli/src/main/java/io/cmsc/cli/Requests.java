@@ -74,8 +74,10 @@ interface Requests {
       }
       all.add(messages.request(json));
     }
-    if (all.isEmpty() && !method.isClientStreaming()) {
-      throw new IOException(input.name() + " is empty. For a request with no fields, write {}");
+    // An empty file is more often a failed export than a wish.
+    if (all.isEmpty()) {
+      throw new IOException(
+          input.name() + " is empty. To send an empty request or stream, leave out -d");
     }
     return all::poll;
   }
