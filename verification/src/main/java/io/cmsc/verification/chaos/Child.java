@@ -101,6 +101,10 @@ final class Child {
     }
   }
 
+  long pid() {
+    return process.pid();
+  }
+
   void requireAlive() {
     if (!process.isAlive()) {
       throw failed("has died, with exit code " + process.exitValue());

@@ -53,9 +53,13 @@ final class FakeTime {
         "FAKETIME_TIMESTAMP_FILE", file.toString(),
         "FAKETIME_CACHE_DURATION", "1",
         "FAKETIME_DONT_FAKE_MONOTONIC", "1",
-        "FAKETIME_FORCE_MONOTONIC_FIX", "0",
-        // Or a killed process would leave its shared memory behind.
-        "FAKETIME_DISABLE_SHM", "1");
+        "FAKETIME_FORCE_MONOTONIC_FIX", "0");
+  }
+
+  /** Removes the shared memory that the library leaves behind in a child that was killed. */
+  static void cleanUpAfter(Child killed) throws IOException {
+    Files.deleteIfExists(Path.of("/dev/shm/faketime_shm_" + killed.pid()));
+    Files.deleteIfExists(Path.of("/dev/shm/sem.faketime_sem_" + killed.pid()));
   }
 
   /** Sets how far ahead the clock is. The process notices within two seconds. */

@@ -5,16 +5,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.cmsc.testing.Direction;
 import io.cmsc.testing.Faults;
 import io.cmsc.testing.FaultyLink;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real processes whose host clocks are 5 s apart, and step, on a link that repeats datagrams. */
 class WrongClocksTest {
   @TempDir private Path directory;
+  private final List<Child> children = new ArrayList<>();
+
+  @AfterEach
+  void cleanUp() throws IOException {
+    for (Child child : children) {
+      FakeTime.cleanUpAfter(child);
+    }
+  }
 
   @Test
   void noCallRunsTwiceTheAlarmNamesThePeerAndServiceResumes() throws Exception {
@@ -31,6 +42,7 @@ class WrongClocksTest {
       Child server = fleet.startServer(serverSettings, serverTime.environment()).child();
       Child early = fleet.startClient(clientSettings, earlyTime.environment());
       Child late = fleet.startClient(clientSettings, lateTime.environment());
+      children.addAll(List.of(server, early, late));
       link.forwardTo((int) server.hear("port"));
       early.hear();
       late.hear();
@@ -65,6 +77,7 @@ class WrongClocksTest {
       link.forwardNowhere();
       server.kill();
       server = fleet.startServer(serverSettings, serverTime.environment()).child();
+      children.add(server);
       link.setFaults(Direction.TO_CLIENT, Faults.NONE);
       link.forwardTo((int) server.hear("port"));
       expect(late, 10, port);
