@@ -21,6 +21,9 @@ class FloodTest {
   /** The limit is a third of the heap, so the charges must be right to well within that factor. */
   private static final int MAX_HEAP_PER_BYTE_CHARGED = 2;
 
+  /** What the heap may grow by for reasons of its own, such as classes being loaded. */
+  private static final long HEAP_NOISE_BYTES = 2 << 20;
+
   @TempDir private Path directory;
 
   @Test
@@ -39,6 +42,37 @@ class FloodTest {
   @Test
   void strangersCannotStopAnEstablishedPlaintextClient() throws Exception {
     flood(List.of(), List.of(), null);
+  }
+
+  /** In a mix, one kind of traffic that is charged too little could hide behind the others. */
+  @Test
+  void noKindOfTrafficHoldsMuchMoreHeapThanItIsCharged() throws Exception {
+    try (Fleet fleet = new Fleet(directory)) {
+      Child server = fleet.startServer(List.of("direct=true"), Map.of()).child();
+      try (Flood flood = new Flood((int) server.hear("port"), null)) {
+        for (Flood.Kind kind : Flood.Kind.values()) {
+          flood.client(kind, true);
+        }
+        flood.awaitServer();
+        Map<String, String> before = server.ask("heap");
+        for (Flood.Kind kind : Flood.Kind.values()) {
+          for (int i = 0; i < 150; i++) {
+            flood.client(kind, true);
+          }
+          flood.awaitServer();
+          Map<String, String> after = server.ask("heap");
+          long charged = growth("memory_bytes", before, after);
+          assertThat(growth("heap", before, after))
+              .as("heap held by %s, which is charged %d", kind, charged)
+              .isLessThan(MAX_HEAP_PER_BYTE_CHARGED * charged + HEAP_NOISE_BYTES);
+          before = after;
+        }
+      }
+    }
+  }
+
+  private static long growth(String field, Map<String, String> before, Map<String, String> after) {
+    return Math.max(0, Long.parseLong(after.get(field)) - Long.parseLong(before.get(field)));
   }
 
   private void flood(List<String> serverKeys, List<String> clientKeys, KeyRing floodKeys)
