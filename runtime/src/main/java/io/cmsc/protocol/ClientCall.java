@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 public final class ClientCall extends Call {
   private static final long MIN_KEEP_ALIVE_NANOS = 250 * MILLI;
   private static final long MAX_KEEP_ALIVE_NANOS = 5_000 * MILLI;
-  private static final long NUMBER_RETRY_NANOS = 10 * MILLI;
 
   /** Stands in for the target, as the largest there is, until the call is sent. */
   private static final Target UNDECIDED = Target.of(new InetSocketAddress("::", 0));
@@ -114,11 +113,15 @@ public final class ClientCall extends Call {
   }
 
   /**
-   * Stops the call.
+   * Stops the call, unless it has already reached its ending.
    *
    * @param keepReply false if a reply is no longer of use even to settle the call
    */
   public void cancel(boolean keepReply, long now) {
+    if (released) {
+      // An answer that has arrived stays whole, though it has not been read yet.
+      return;
+    }
     wantsReply &= keepReply;
     giveUp(new Failure(Failure.CANCELLED, "Cancelled"), now);
     if (!wantsReply) {
@@ -170,7 +173,7 @@ public final class ClientCall extends Call {
     long born = now + skew.stampOffsetNanos();
     Numbers.Block free = peer.numbers.blockFor(born);
     if (free == null) {
-      sender.resendFrom(now + NUMBER_RETRY_NANOS);
+      sender.resendFrom(now + peer.numbers.waitNanos(born));
       timersChanged();
       return false;
     }
@@ -272,6 +275,8 @@ public final class ClientCall extends Call {
     Hint hint = frame.hint;
     if (frame.has(Frame.OWNER)) {
       peer.remote.route.onOwner(header.serverId, now);
+    } else if (hint != Hint.NO_RECORD && !frame.has(Frame.AIMED_AT_ID)) {
+      peer.remote.route.onNonOwner(header.serverId);
     }
     // A hint can be older than what is known: from before the record, or before a re-aim.
     if (hint == null

@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
  * a finished call costs no object of its own.
  */
 final class Numbers {
+  /** When a call will end is not known, so one that waits for its number looks this often. */
+  private static final long MAX_WAIT_NANOS = 250 * Settings.MILLI;
+
   /** Numbers that are free again when their calls have ended and the latest Ts3 has passed. */
   static final class Block {
     private final int first;
@@ -67,6 +70,15 @@ final class Numbers {
       }
     }
     return current;
+  }
+
+  /** How long to wait before asking again, when {@link #blockFor} has returned null. */
+  long waitNanos(long stampNanos) {
+    long wait = MAX_WAIT_NANOS;
+    for (Block block : busy.values()) {
+      wait = block.live == 0 ? Math.min(wait, block.ts3 - stampNanos) : wait;
+    }
+    return wait;
   }
 
   /** Forgets the blocks that are free. */

@@ -199,8 +199,12 @@ final class Peer extends Path {
         } else if (frame.type != FrameType.HINT && frame.type != FrameType.ACK) {
           sayDone(frame.number, frame.bornNanos, now);
         }
-      } else if (frame.type == FrameType.PROBE_ANSWER && frame.has(Frame.OWNER) && fresh) {
-        route.onOwner(header.serverId, now);
+      } else if (frame.type == FrameType.PROBE_ANSWER && fresh) {
+        if (frame.has(Frame.OWNER)) {
+          route.onOwner(header.serverId, now);
+        } else {
+          route.onNonOwner(header.serverId);
+        }
       } else if (frame.type == FrameType.CHALLENGE && fresh) {
         token = frame.token;
         hasToken = true;

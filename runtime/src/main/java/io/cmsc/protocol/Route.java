@@ -23,6 +23,7 @@ final class Route {
   private long heardNanos = LONG_AGO;
   private long echoedNanos;
   private long ownerId;
+  private long nonOwnerId;
   private long ownerHeardNanos = LONG_AGO;
 
   Route(InetSocketAddress address) {
@@ -33,11 +34,11 @@ final class Route {
     if (heardNanos == LONG_AGO) {
       return address;
     }
-    boolean owner = id.isId(ownerId);
     if (now - heardNanos < RECENT_NANOS) {
-      return owner && !stored ? address : id;
+      return id.isId(ownerId) && !stored ? address : id;
     }
-    return owner || mayReaim(now) ? address : id;
+    // An old id is a last resort: for a non-owner whose hint could not re-aim the call.
+    return id.isId(nonOwnerId) && !mayReaim(now) ? id : address;
   }
 
   /** Whether no owner can have had a copy of a call that was born at {@code bornNanos}. */
@@ -63,8 +64,14 @@ final class Route {
     }
     epoch = header.serverEpoch;
     stored = header.has(Header.STORED_ID);
+    if (header.has(Header.CLOSED)) {
+      heardNanos = stored ? now : LONG_AGO;
+    } else if (header.echoNanos > echoedNanos) {
+      // The address led there when the echoed datagram was sent. That may be long ago: a replica
+      // that a balancer has turned away from goes on repeating itself.
+      heardNanos = header.echoNanos;
+    }
     echoedNanos = Math.max(echoedNanos, header.echoNanos);
-    heardNanos = header.has(Header.CLOSED) && !stored ? LONG_AGO : now;
     if (header.serverId == ownerId) {
       ownerHeardNanos = now;
     }
@@ -74,5 +81,10 @@ final class Route {
   void onOwner(long serverId, long now) {
     ownerId = serverId;
     ownerHeardNanos = now;
+  }
+
+  /** The server has answered for the address as not its own. */
+  void onNonOwner(long serverId) {
+    nonOwnerId = serverId;
   }
 }

@@ -52,6 +52,9 @@ final class Sender {
   private boolean probeDue;
   private long pausedUntilNanos;
 
+  /** When a new message that waits for its sequence number may go. Old ones do not wait. */
+  private long lapWakeNanos = NEVER;
+
   Sender(Call call, Path path) {
     this.call = call;
     this.settings = path.endpoint.settings;
@@ -81,6 +84,7 @@ final class Sender {
     abandoned = true;
     probeDue = false;
     pausedUntilNanos = 0;
+    lapWakeNanos = NEVER;
     unsent = null;
     tail = null;
     recovery.clear();
@@ -147,7 +151,7 @@ final class Sender {
     }
     long lapNanos = lapNanos();
     if (lapNanos != NEVER && lapNanos > now) {
-      pausedUntilNanos = lapNanos;
+      lapWakeNanos = lapNanos;
       call.timersChanged();
     }
     return lapNanos <= now;
@@ -301,12 +305,16 @@ final class Sender {
 
   long nextTimer() {
     long probeNanos = recovery.nextTimer(call.timeoutNanos(), call.backOffCapNanos());
-    return pausedUntilNanos == 0 ? probeNanos : Math.min(probeNanos, pausedUntilNanos);
+    long resumeNanos = pausedUntilNanos == 0 ? NEVER : pausedUntilNanos;
+    return Math.min(probeNanos, Math.min(resumeNanos, lapWakeNanos));
   }
 
   void onTimer(long now) {
     if (pausedUntilNanos <= now) {
       pausedUntilNanos = 0;
+    }
+    if (lapWakeNanos <= now) {
+      lapWakeNanos = NEVER;
     }
     if (recovery.onTimer(now, call.timeoutNanos(), call.backOffCapNanos())) {
       probe();

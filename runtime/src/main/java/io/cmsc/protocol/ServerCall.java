@@ -61,6 +61,9 @@ public final class ServerCall extends Call {
     heardNanos = now;
     tr1 = expiresNanos;
     sender.lifetimeNanos = expiresNanos - bornNanos;
+    // This clock may be up to ε behind the birth, and no message may expire before its call is
+    // born.
+    sender.offsetNanos = Math.max(0, bornNanos - now);
     session.calls.add(this);
     session.server.counters.increment(Counter.RECORDS_HELD);
   }

@@ -40,6 +40,7 @@ public final class Skew {
 
   /** Takes a measurement, and returns whether it raised or cleared the alarm. */
   boolean sample(long serverNanos, long roundTripNanos, long now) {
+    boolean usual = measured && roundTripNanos <= 4 * uncertaintyNanos;
     measured = true;
     uncertaintyNanos = roundTripNanos / 2;
     offsetNanos = serverNanos + uncertaintyNanos - now;
@@ -47,15 +48,21 @@ public final class Skew {
     // A slow round trip proves nothing either way, and leaves the alarm as it was.
     if (Math.abs(offsetNanos) - uncertaintyNanos > epsilonNanos) {
       alarm = true;
+
       if (Math.abs(offsetNanos - stampOffsetNanos) - uncertaintyNanos > epsilonNanos / 4) {
         stampOffsetNanos = offsetNanos;
       }
-    } else if (Math.abs(offsetNanos) + uncertaintyNanos <= epsilonNanos * 9 / 10
-        || Math.abs(offsetNanos - stampOffsetNanos) - uncertaintyNanos > epsilonNanos) {
+    } else if (looksMended(usual) || spoils(stampOffsetNanos)) {
       alarm = false;
       stampOffsetNanos = 0;
     }
     return alarm != before;
+  }
+
+  /** A long path can never prove clocks to be within ε, so its usual round trip is trusted. */
+  private boolean looksMended(boolean usualRoundTrip) {
+    long doubtNanos = usualRoundTrip ? 0 : uncertaintyNanos;
+    return Math.abs(offsetNanos) + doubtNanos <= epsilonNanos * 9 / 10;
   }
 
   /** Whether stamps made with {@code stampOffset} are surely more than ε from the server's time. */
