@@ -458,7 +458,10 @@ public final class ClientCall extends Call {
             ? RoundTrip.backOff(path.roundTrip.timeoutNanos(), asks, MAX_BACKOFF_NANOS)
             : Math.min(
                 MAX_KEEP_ALIVE_NANOS, Math.max(MIN_KEEP_ALIVE_NANOS, sender.lifetimeNanos / 3));
-    return Math.max(heardNanos, askedNanos) + interval;
+    // A reply that keeps coming does not show that a cancel has arrived, or that no grant was lost.
+    long answeredNanos =
+        failure != null ? 0 : sender.isStarved() ? sender.creditHeardNanos() : heardNanos;
+    return Math.max(answeredNanos, askedNanos) + interval;
   }
 
   /** When to stop waiting for a server that has the call and has fallen silent. */

@@ -46,6 +46,7 @@ final class Sender {
   private long writtenBytes;
   private long sentBytes;
   private long credit = Receiver.INITIAL_WINDOW_BYTES;
+  private long creditHeardNanos;
   private boolean finished;
   private boolean lastSent;
   private boolean abandoned;
@@ -114,6 +115,13 @@ final class Sender {
   /** Whether only credit can move things on, so that a lost grant would stop them for good. */
   boolean isStarved() {
     return unsent != null && sentBytes >= credit && recovery.outstanding() == 0;
+  }
+
+  /**
+   * When the receiver last stated its credit. Its other traffic is no sign that no grant was lost.
+   */
+  long creditHeardNanos() {
+    return creditHeardNanos;
   }
 
   /** When, on the local clock, a message that is still unacknowledged expires. */
@@ -284,6 +292,7 @@ final class Sender {
       return;
     }
     credit = Math.max(credit, ack.credit);
+    creditHeardNanos = now;
     recovery.onAck(ack, settings.sequenceMask(), echoNanos, now);
     ts2 =
         Math.max(

@@ -370,7 +370,7 @@ public final class ServerCall extends Call {
     if (signalDue || (failure == null ? !sender.isStarved() : signals >= MAX_TELLINGS)) {
       return NEVER;
     }
-    return Math.max(signalledNanos, heardNanos)
+    return Math.max(signalledNanos, failure == null ? sender.creditHeardNanos() : heardNanos)
         + RoundTrip.backOff(path.roundTrip.timeoutNanos(), signals, Settings.MAX_BACKOFF_NANOS);
   }
 

@@ -93,6 +93,60 @@ class RegressionsTest extends Story {
   }
 
   @Test
+  void aClientsKeepAlivesDoNotKeepTheServerFromAskingForALostGrant() {
+    String reply = noise(50_000);
+    server().handler = end -> end.write(reply, true);
+    Client client = client();
+    client.lifetime = 500 * MS;
+    End<ClientCall> call = client.send("much");
+    call.reading = false;
+    net.run(5 * S);
+
+    net.dropOnce(packet -> packet.has(FrameType.ACK) && !packet.toClient);
+    call.reading = true;
+    call.read();
+
+    assertThat(finish(call)).isLessThan(2 * S);
+    assertThat(call.text()).hasSize(50_000);
+  }
+
+  @Test
+  void aStreamingReplyDoesNotKeepTheClientFromAskingForALostGrant() {
+    server().withoutReplies().reading = false;
+    client().open().write(noise(50_000), true);
+    net.run(S);
+    End<ServerCall> handler = started.get(0);
+
+    net.dropOnce(packet -> packet.has(FrameType.ACK) && packet.toClient);
+    handler.reading = true;
+    handler.read();
+    streamForTwoSeconds(handler);
+
+    assertThat(handler.text().length()).isEqualTo(50_000);
+  }
+
+  @Test
+  void aStreamingReplyDoesNotKeepALostCancelFromBeingSentAgain() {
+    server().withoutReplies();
+    Client client = client();
+    End<ClientCall> call = client.send("stream");
+    net.run(S);
+
+    net.dropOnce(packet -> packet.has(FrameType.CANCEL));
+    call.call.cancel(false, client.clock());
+    streamForTwoSeconds(started.get(0));
+
+    assertThat(call.call.ending()).isEqualTo(Ending.STARTED);
+  }
+
+  private void streamForTwoSeconds(End<ServerCall> handler) {
+    for (int i = 0; i < 200; i++) {
+      net.run(10 * MS);
+      handler.write("tick", false);
+    }
+  }
+
+  @Test
   void aCancelThatComesAfterTheAnswerLeavesTheAnswerWhole() {
     server();
     Client client = client();
