@@ -1,6 +1,11 @@
 package io.cmsc.verification;
 
+import io.cmsc.verification.chaos.ChaosCommand;
+import io.cmsc.verification.compare.CompareCommand;
+import io.cmsc.verification.fuzz.FuzzCommand;
 import io.cmsc.verification.model.ModelCommand;
+import io.cmsc.verification.mutate.MutateCommand;
+import io.cmsc.verification.simulate.SimulateCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -10,7 +15,14 @@ import picocli.CommandLine.Option;
     name = "verification/run",
     description = "Checks that CMSC keeps its promises.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = {ModelCommand.class})
+    subcommands = {
+      SimulateCommand.class,
+      MutateCommand.class,
+      ModelCommand.class,
+      ChaosCommand.class,
+      FuzzCommand.class,
+      CompareCommand.class
+    })
 public final class Verification {
   @Option(
       names = {"-h", "--help"},
