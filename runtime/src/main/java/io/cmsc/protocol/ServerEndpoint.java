@@ -297,7 +297,12 @@ public final class ServerEndpoint extends Endpoint<ServerCall> {
   }
 
   private @Nullable Failure overload(Session client) {
-    if (!client.quota.hasRoom(ServerCall.ACTIVE_BYTES + frame.tailBytes)) {
+    int bytes = ServerCall.ACTIVE_BYTES + frame.tailBytes;
+    if (!client.quota.hasRoom(bytes)) {
+      // They only save a retransmission, and their FIRST may have been refused long ago.
+      client.overtakers.clear();
+    }
+    if (!client.quota.hasRoom(bytes)) {
       return client.quota.exhausted();
     }
     if (frame.type == FrameType.CANCEL) {

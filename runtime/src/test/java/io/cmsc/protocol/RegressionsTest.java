@@ -163,6 +163,20 @@ class RegressionsTest extends Story {
   }
 
   @Test
+  void messagesThatOvertookTheirFirstMakeWayForANewCall() {
+    limits = Limits.ofMemory(Limits.MIN_MEMORY_BYTES);
+    server();
+    Client client = client();
+    net.drop = packet -> packet.hasData(0);
+    End<ClientCall> headless = client.send(noise(11_000));
+    net.run(10 * MS);
+    headless.call.abandon("Gone", client.clock());
+    net.heal();
+
+    client.echo("room");
+  }
+
+  @Test
   void theSkewAlarmClearsOnAPathTooLongToProveClocksWithinEpsilon() {
     Skew skew = new Skew(EPSILON);
     measure(skew, 210 * MS, 200 * MS);
