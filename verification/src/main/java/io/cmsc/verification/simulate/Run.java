@@ -19,6 +19,9 @@ public final class Run {
   /** A client aims at a server's id for three seconds after it last heard from it. */
   private static final long CALM_NANOS = 4 * SECOND;
 
+  /** By then a server has let go of the messages that other clients sent ahead of a FIRST. */
+  private static final long SWEEP_NANOS = 6 * SECOND;
+
   private static final List<Counter> GAUGES =
       Arrays.stream(Counter.values()).filter(Counter::isGauge).toList();
 
@@ -74,7 +77,7 @@ public final class Run {
     await(Promise.PROGRESS, MAX_WAIT_NANOS, this::lingeringFault);
     await(Promise.PROGRESS, MAX_WAIT_NANOS, this::openCall);
     await(Promise.RELEASE, MAX_WAIT_NANOS, this::orphan);
-    world.pass(CALM_NANOS);
+    world.pass(scenario.overloaded ? SWEEP_NANOS : CALM_NANOS);
 
     world.note("calls", "must now succeed");
     for (ClientHost client : network.clients) {

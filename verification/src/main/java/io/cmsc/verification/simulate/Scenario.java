@@ -42,6 +42,7 @@ final class Scenario {
     FILL_DISK,
     STEP_CLOCK,
     PAUSE,
+    SUSPEND,
     CHANGE_KEYS
   }
 

@@ -32,7 +32,7 @@ import picocli.CommandLine.Spec;
     exitCodeList = {"0:Every run kept every promise.", "1:Some run did not.", "2:Bad usage."})
 public final class SimulateCommand implements Callable<Integer> {
   /** The build runs the seeds from 0 up to this. */
-  public static final int CI_RUNS = 4000;
+  public static final int CI_RUNS = 6000;
 
   private static final int MAX_THREADS = 256;
   private static final int MAX_FAILURES = 20;

@@ -101,6 +101,13 @@ final class Storm {
         world.reach(host, Rare.PAUSE);
         host.pause(nanos);
       }
+      case SUSPEND -> {
+        // It hears nothing meanwhile, and wakes when its peers have forgotten it.
+        Host<?> host = anyHost();
+        world.reach(host, Rare.SUSPENSION);
+        host.pause(scenario.horizonNanos());
+        host.deafUntilNanos = Math.max(host.deafUntilNanos, world.now() + scenario.horizonNanos());
+      }
       case CHANGE_KEYS -> changeKeys(anyHost());
     }
   }
