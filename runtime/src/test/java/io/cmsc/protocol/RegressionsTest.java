@@ -165,12 +165,15 @@ class RegressionsTest extends Story {
   @Test
   void messagesThatOvertookTheirFirstMakeWayForANewCall() {
     limits = Limits.ofMemory(Limits.MIN_MEMORY_BYTES);
+    settings = settings.withDatagramBytes(3000);
     server();
     Client client = client();
     net.drop = packet -> packet.hasData(0);
-    End<ClientCall> headless = client.send(noise(11_000));
-    net.run(10 * MS);
-    headless.call.abandon("Gone", client.clock());
+    for (int i = 0; i < 6; i++) {
+      End<ClientCall> headless = client.send(noise(11_000));
+      net.run(10 * MS);
+      headless.call.abandon("Gone", client.clock());
+    }
     net.heal();
 
     client.echo("room");
