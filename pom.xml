@@ -71,6 +71,12 @@
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
       </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-transport-native-epoll</artifactId>
+        <version>4.2.21.Final</version>
+        <classifier>linux-x86_64</classifier>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 

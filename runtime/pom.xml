@@ -85,5 +85,12 @@
       <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
+    <!-- Only to turn on Linux's UDP offload, for bulk transfer. -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-epoll</artifactId>
+      <classifier>linux-x86_64</classifier>
+      <optional>true</optional>
+    </dependency>
   </dependencies>
 </project>

@@ -118,6 +118,17 @@ public final class CmscChannelBuilder extends ForwardingChannelBuilder2<CmscChan
     return this;
   }
 
+  /**
+   * Says that every address this channel dials is its server's own or advertised one. A call that
+   * another server answers then fails as {@link CallOutcome#UNKNOWN}, and is not aimed there.
+   * Without this, an attacker who can divert traffic between two replicas that share a key can pose
+   * as a translated address, and have both run one call.
+   */
+  public CmscChannelBuilder directOnly() {
+    assembly.config().directOnly();
+    return this;
+  }
+
   /** Sets the largest UDP payload to send, from 512 to 16,384 bytes; 1,200 unless set. */
   public CmscChannelBuilder maxDatagramSize(int bytes) {
     assembly.config().maxDatagramSize(bytes);

@@ -284,6 +284,15 @@ class DeploymentTest extends Fixture {
   }
 
   @Test
+  void aDirectOnlyChannelDoesNotFollowATranslatedAddress() throws Exception {
+    ManagedChannel channel =
+        connect(channelTo(start(echoServer().sharedAddress()).getPort()).directOnly());
+
+    assertThat(CallOutcome.of(failure(() -> call(channel, "x")))).isEqualTo(UNKNOWN);
+    assertThat(ran).isEmpty();
+  }
+
+  @Test
   void healthAndReflectionWork() throws Exception {
     ManagedChannel channel =
         connect(

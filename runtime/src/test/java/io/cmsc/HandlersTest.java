@@ -1,9 +1,11 @@
 package io.cmsc;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
+import io.grpc.Context;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor.MethodType;
@@ -12,8 +14,13 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -114,6 +121,47 @@ class HandlersTest extends Fixture {
     assertThat(completedOn.get().getName()).startsWith("cmsc-server");
     // The race that this prevents is too narrow to show: gRPC's queue would be used by two threads.
     assertThat(inSerial.get()).isTrue();
+  }
+
+  @Test
+  void aBodyWhoseRequestCameInPartsAndThenExpiredInTheQueueDoesNotRun() throws Exception {
+    BlockingQueue<Runnable> queue = new LinkedBlockingQueue<>();
+    Server server = start(echoServer().executor(queue::add));
+    ManagedChannel channel = connect(channelTo(server.getPort()).lifetime(Duration.ofSeconds(1)));
+    CompletableFuture<Status> closed = new CompletableFuture<>();
+    ClientCall<String, String> call = open(channel, closed);
+    for (Runnable task = queue.take(); task != null; task = queue.poll(100, MILLISECONDS)) {
+      task.run();
+    }
+    call.sendMessage("late");
+    call.halfClose();
+
+    Thread.sleep(1100);
+    while (!closed.isDone()) {
+      Objects.requireNonNullElse(queue.poll(10, MILLISECONDS), () -> {}).run();
+    }
+
+    assertThat(closed.get().getDescription()).contains("expired in the server's queue");
+    assertThat(ran).isEmpty();
+  }
+
+  @Test
+  void aRequestThatWasDelayedHasThatMuchLessTime() throws Exception {
+    Relay relay =
+        behindRelay(
+            serverAt(0)
+                .addService(
+                    service(
+                        request ->
+                            "" + Context.current().getDeadline().timeRemaining(MILLISECONDS))));
+    relay.dropRequests = true;
+    Future<String> left = callAsync(connect(channelTo(relay.port())), "x", within(50_000));
+    eventually(() -> !relay.requests.isEmpty());
+    Thread.sleep(500);
+
+    relay.toServer(relay.requests.get(0));
+
+    assertThat(Long.parseLong(left.get())).isBetween(30_000L, 49_520L);
   }
 
   @Test

@@ -12,6 +12,7 @@ public final class ChannelConfig extends Config {
   long lifetimeNanos = Settings.DEFAULT_LIFETIME_NANOS;
   int maxAttempts = 1;
   boolean failsOnSkew;
+  boolean directOnly;
 
   ChannelConfig() {}
 
@@ -26,6 +27,10 @@ public final class ChannelConfig extends Config {
         MOST_ATTEMPTS,
         attempts);
     maxAttempts = attempts;
+  }
+
+  public void directOnly() {
+    directOnly = true;
   }
 
   public void failOnSkew() {

@@ -81,6 +81,9 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
             state != null ? state.id() : Randomness.freshId(),
             state != null ? state.epoch() : Randomness.epochAt(config.clock.nowNanos()),
             config.failsOnSkew);
+    if (config.directOnly) {
+      endpoint.forbidReaiming();
+    }
     EventLoop loop = config.busyPoll ? EventLoop.dedicated("client", true) : EventLoop.shared();
     this.driver = new Driver<>(endpoint, socket, config.clock, loop, this);
     this.timer = SharedResourceHolder.get(GrpcUtil.TIMER_SERVICE);

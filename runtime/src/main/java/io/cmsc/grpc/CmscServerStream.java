@@ -55,6 +55,9 @@ final class CmscServerStream extends AbstractServerStream {
   /** Whether the application has been let in. Only the call's executor touches it. */
   private boolean started;
 
+  /** Whether that was before the request was whole. Likewise. */
+  private boolean startedEarly;
+
   /** Whether gRPC has said that its executor is direct, as it does while it takes the stream. */
   private boolean direct;
 
@@ -143,10 +146,31 @@ final class CmscServerStream extends AbstractServerStream {
     long now = driver.enter();
     try {
       started = call.start(now);
+      startedEarly = !call.isReadComplete();
       if (streamsReplies) {
         call.reportProgressEvery(News.progressStep(TransportState.DEFAULT_ONREADY_THRESHOLD));
       }
       return started;
+    } finally {
+      driver.leave();
+    }
+  }
+
+  /**
+   * On the executor's thread, before a one-request method's body: whether that may still run. If
+   * the request came in parts, the executor has had another chance to keep it waiting.
+   */
+  boolean mayRunBody() {
+    if (!startedEarly) {
+      return true;
+    }
+    long now = driver.enter();
+    try {
+      if (call.isRequestExpired(now)) {
+        call.fail(
+            new Failure(Failure.UNAVAILABLE, "The request expired in the server's queue"), now);
+      }
+      return call.failure() == null;
     } finally {
       driver.leave();
     }

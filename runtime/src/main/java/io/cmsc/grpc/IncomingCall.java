@@ -2,7 +2,9 @@ package io.cmsc.grpc;
 
 import io.cmsc.protocol.Failure;
 import io.cmsc.protocol.ServerCall;
+import io.grpc.Metadata;
 import io.grpc.Status;
+import io.grpc.internal.GrpcUtil;
 import io.grpc.internal.ReadableBuffer;
 import io.grpc.internal.ReadableBuffers;
 import io.grpc.internal.StatsTraceContext;
@@ -24,6 +26,7 @@ final class IncomingCall implements BlockReader.Sink {
 
   private final CmscServerTransport transport;
   private final ServerCall call;
+  private final long ageNanos;
   private final BlockReader reader;
   private final RequestLedger ledger;
   private Blocks.@Nullable RequestHead head;
@@ -33,7 +36,9 @@ final class IncomingCall implements BlockReader.Sink {
   private boolean ended;
   private boolean cancelled;
 
-  IncomingCall(CmscServerTransport transport, ServerCall call) {
+  /** Call with the driver's lock held. */
+  IncomingCall(CmscServerTransport transport, ServerCall call, long now) {
+    this.ageNanos = call.leastAgeNanos(now);
     this.transport = transport;
     this.call = call;
     this.ledger = new RequestLedger(transport.server.driver(), call);
@@ -109,12 +114,22 @@ final class IncomingCall implements BlockReader.Sink {
       head = Blocks.readRequestHead(bytes, offset, length);
       ledger.onHead(
           Blocks.weigh(length, head.metadata(), transport.server.config.maxMetadataBytes));
+      shortenTimeout(head.metadata());
       transport.open();
       StatsTraceContext stats =
           StatsTraceContext.newServerContext(transport.tracers, head.method(), head.metadata());
       stream = new CmscServerStream(transport, call, ledger, head.authority(), stats);
     } else if (kind == Blocks.HEAD || kind == Blocks.TRAILERS) {
       throw Blocks.malformed("metadata, out of place");
+    }
+  }
+
+  /** A request that was sent again still states the time that it had left at first. */
+  private void shortenTimeout(Metadata metadata) {
+    Long timeoutNanos = ageNanos == 0 ? null : metadata.get(GrpcUtil.TIMEOUT_KEY);
+    if (timeoutNanos != null) {
+      metadata.discardAll(GrpcUtil.TIMEOUT_KEY);
+      metadata.put(GrpcUtil.TIMEOUT_KEY, Math.max(1, timeoutNanos - ageNanos));
     }
   }
 

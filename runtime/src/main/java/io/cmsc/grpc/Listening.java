@@ -133,7 +133,7 @@ final class Listening implements InternalServer, Driver.Listener {
     ServerEndpoint endpoint = driver().endpoint();
     for (ServerCall call; (call = endpoint.pollNews()) != null; ) {
       if (call.attachment() == null && call.failure() == null) {
-        call.attach(new IncomingCall(transportOf(call.session()), call));
+        call.attach(new IncomingCall(transportOf(call.session()), call, now));
       }
       if (call.attachment() instanceof IncomingCall incoming) {
         deliveries.add(incoming.collect());

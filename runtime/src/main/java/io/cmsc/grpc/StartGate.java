@@ -48,6 +48,13 @@ final class StartGate implements ServerInterceptor {
     }
     return new SimpleForwardingServerCallListener<>(listener) {
       @Override
+      public void onHalfClose() {
+        if (!call.getMethodDescriptor().getType().clientSendsOneMessage() || stream.mayRunBody()) {
+          super.onHalfClose();
+        }
+      }
+
+      @Override
       public void onCancel() {
         try {
           super.onCancel();

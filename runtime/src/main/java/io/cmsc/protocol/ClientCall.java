@@ -287,7 +287,7 @@ public final class ClientCall extends Call {
     String server = "The server at " + peer.remote.route.address;
     switch (hint) {
       case WRONG_SERVER -> {
-        if (!confirmed && !target.isId() && peer.remote.route.mayReaim(sentNanos)) {
+        if (!confirmed && !target.isId() && peer.remote.mayReaim(sentNanos)) {
           reaim(header.serverId);
         } else {
           giveUp(Failure.unavailable(server + " is not the one that the call was sent to"), now);

@@ -32,6 +32,7 @@ public final class ClientEndpoint extends Endpoint<ClientCall> {
   private int nextPath;
   private int callCount;
   private boolean clockSuspect;
+  boolean mayReaim = true;
 
   /**
    * Makes a client whose {@code id} and {@code epoch} no other run has had.
@@ -53,6 +54,11 @@ public final class ClientEndpoint extends Endpoint<ClientCall> {
     remotes.add(remote);
     counters.increment(Counter.PEERS);
     return remote;
+  }
+
+  /** From now on, a call that was aimed at an address fails rather than be aimed at an id. */
+  public void forbidReaiming() {
+    mayReaim = false;
   }
 
   public List<Remote> remotes() {

@@ -3,6 +3,7 @@ package io.cmsc.protocol;
 import io.cmsc.wire.Dissector;
 import io.cmsc.wire.Envelope;
 import io.cmsc.wire.Frame;
+import io.cmsc.wire.FrameWriter;
 import io.cmsc.wire.Header;
 import io.cmsc.wire.SharedKey;
 import java.net.InetSocketAddress;
@@ -34,10 +35,14 @@ public abstract class Endpoint<C extends Call> {
 
   long lastHeaderNanos;
 
+  /** The most that is added to a datagram to make it full. */
+  private static final int TRAIN_PADDING_BYTES = 32;
+
   private final boolean isServer;
   private final ArrayDeque<Path> sendQueue = new ArrayDeque<>();
   private final ArrayDeque<C> news = new ArrayDeque<>();
   private @Nullable Consumer<String> trace;
+  private boolean padsForTrains;
 
   Endpoint(Settings settings, Envelope envelope, boolean isServer) {
     this.settings = settings;
@@ -141,6 +146,17 @@ public abstract class Endpoint<C extends Call> {
       trace.accept(Dissector.describe("->", to, size, body, isServer));
     }
     envelope.close(out, key);
+  }
+
+  /** Has nearly full datagrams made exactly full, so that the driver can send many as one train. */
+  public final void padForTrains(boolean pad) {
+    padsForTrains = pad;
+  }
+
+  final void padIfNearlyFull(ByteBuffer out) {
+    if (padsForTrains && out.remaining() <= TRAIN_PADDING_BYTES) {
+      FrameWriter.padTo(out, out.limit());
+    }
   }
 
   /** Has each sound datagram, sent or received, described to {@code trace}. */

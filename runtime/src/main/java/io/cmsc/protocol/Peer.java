@@ -239,6 +239,13 @@ final class Peer extends Path {
 
   @Override
   boolean fill(ByteBuffer out, long now) {
+    if (!endpoint.envelope.holds(key)) {
+      allCalls().forEach(call -> call.abandon("The call's key has left the key file", now));
+      doneCount = 0;
+      purgeQueues();
+      leaveIfDone();
+      return false;
+    }
     if (probeDue) {
       probeDue = false;
       writeProbe(out, now);
@@ -262,6 +269,7 @@ final class Peer extends Path {
       // Enough that the server may answer with one full datagram.
       FrameWriter.padTo(out, endpoint.settings.datagramBytes() / Answers.AMPLIFICATION + 1);
     }
+    endpoint.padIfNearlyFull(out);
     leaveIfDone();
     return true;
   }

@@ -26,6 +26,7 @@ final class Principal {
   final Watermark watermark = new Watermark();
 
   final Map<Id, Session> sessions = new HashMap<>();
+  int activeCalls;
 
   /** Datagrams come in runs from one client, and a look-up would make garbage. */
   private @Nullable Session recent;

@@ -161,6 +161,10 @@ public final class Remote extends Timed {
     }
   }
 
+  boolean mayReaim(long bornNanos) {
+    return endpoint.mayReaim && route.mayReaim(bornNanos);
+  }
+
   boolean isRecentlyHeard(long now) {
     return everHeard && state == State.UP && now - heardNanos < Route.RECENT_NANOS;
   }

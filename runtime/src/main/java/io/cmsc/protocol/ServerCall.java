@@ -23,6 +23,9 @@ public final class ServerCall extends Call {
   static final Failure EXPIRED =
       Failure.unavailable("The call's lifetime ran out before the server could start it");
 
+  static final Failure REVOKED =
+      new Failure(Failure.UNAUTHENTICATED, "The caller's key was revoked");
+
   private static final long BACKOFF_CAP_NANOS = 4 * SECOND;
 
   /** A failure is told this often unasked. After that the client's own questions fetch it. */
@@ -87,12 +90,25 @@ public final class ServerCall extends Call {
    * most once, and never at or after its expiration time.
    */
   public boolean start(long now) {
+    if (session.isRevoked()) {
+      fail(REVOKED, now);
+    }
     expireIfDue(now);
     if (started || failure != null) {
       return false;
     }
     started = true;
     return true;
+  }
+
+  /** Whether the whole request has come, and its last message has since expired. */
+  public boolean isRequestExpired(long now) {
+    return sawLast && now >= tr1;
+  }
+
+  /** How long ago the call was first sent, at the least, given that clocks may be ε apart. */
+  public long leastAgeNanos(long now) {
+    return Math.max(0, now - bornNanos - session.server.settings.epsilonNanos());
   }
 
   /** Ends the call without its reply: a refusal if it has not started, and an abort if it has. */
@@ -132,8 +148,7 @@ public final class ServerCall extends Call {
 
   void admit(Frame first, long now) {
     admitted = true;
-    session.activeCalls++;
-    session.server.activeCalls++;
+    session.countActive(1);
     session.server.counters.increment(Counter.CALLS_ADMITTED);
     announce();
     onRequestData(first, false, now);
@@ -250,8 +265,7 @@ public final class ServerCall extends Call {
       partialBytes = 0;
       receiver.discard();
       if (admitted) {
-        session.activeCalls--;
-        session.server.activeCalls--;
+        session.countActive(-1);
       }
       if (failure == null && receiver.grant()) {
         acknowledgeNow();

@@ -308,7 +308,7 @@ public final class ServerEndpoint extends Endpoint<ServerCall> {
     if (frame.type == FrameType.CANCEL) {
       return null;
     }
-    if (activeCalls >= limits.calls()) {
+    if (activeCalls >= limits.calls() || client.isKeptFromReserve(limits)) {
       return Failure.exhausted("The server is at its maxConcurrentCalls, " + limits.calls());
     }
     if (client.activeCalls >= limits.callsPerClient()) {

@@ -96,6 +96,27 @@ public final class Session extends Path {
     this.attachment = attachment;
   }
 
+  boolean isRevoked() {
+    return !server.envelope.holds(key);
+  }
+
+  /** Counts a call that is admitted, or with -1 one that has ended. */
+  void countActive(int change) {
+    activeCalls += change;
+    principal.activeCalls += change;
+    server.activeCalls += change;
+  }
+
+  /**
+   * Whether the last eighth of the server's calls should be kept from this client: for other keys,
+   * or for clients that have proved their address.
+   */
+  boolean isKeptFromReserve(Limits limits) {
+    return principal.activeCalls >= limits.calls() - limits.calls() / 8
+        && (server.envelope.keyCount() > 1
+            || (!proven && limits.calls() > limits.callsPerClient()));
+  }
+
   @Override
   long ackDelayNanos() {
     return roundTrip.isSampled() ? super.ackDelayNanos() : FIRST_ACK_DELAY_NANOS;
@@ -166,8 +187,7 @@ public final class Session extends Path {
     int start = out.position();
     int trailerBytes = server.envelope.trailerBytes();
     long limit = proven ? out.limit() : Math.min(out.limit(), allowanceBytes - trailerBytes);
-    if (limit < start + Header.bytes(true) + FrameType.CHALLENGE.bytes()
-        || !server.envelope.holds(key)) {
+    if (limit < start + Header.bytes(true) + FrameType.CHALLENGE.bytes() || isRevoked()) {
       return false;
     }
     boolean restricted = limit < out.limit();
@@ -185,6 +205,7 @@ public final class Session extends Path {
       send |= restricted && !urged;
       urged |= send;
     }
+    server.padIfNearlyFull(out);
     if (send && !proven) {
       allowanceBytes -= out.position() + trailerBytes;
     }
@@ -208,6 +229,9 @@ public final class Session extends Path {
     super.onTimer(now);
     if (sweepNanos > now) {
       return;
+    }
+    if (isRevoked()) {
+      calls.all().forEach(call -> call.fail(ServerCall.REVOKED, now));
     }
     overtakers.clear();
     calls.trim();

@@ -5,6 +5,9 @@ package io.cmsc.protocol;
  * the server's time.
  */
 public final class Skew {
+  /** No clock is a century ahead, and stamps that far off could leave the range of times. */
+  private static final long MAX_OFFSET_NANOS = Settings.SECOND * 86_400 * 365 * 100;
+
   private final long epsilonNanos;
   private boolean measured;
   private long offsetNanos;
@@ -40,6 +43,9 @@ public final class Skew {
 
   /** Takes a measurement, and returns whether it raised or cleared the alarm. */
   boolean sample(long serverNanos, long roundTripNanos, long now) {
+    if (serverNanos - now > MAX_OFFSET_NANOS) {
+      return false;
+    }
     boolean usual = measured && roundTripNanos <= 4 * uncertaintyNanos;
     measured = true;
     uncertaintyNanos = roundTripNanos / 2;
@@ -48,7 +54,6 @@ public final class Skew {
     // A slow round trip proves nothing either way, and leaves the alarm as it was.
     if (Math.abs(offsetNanos) - uncertaintyNanos > epsilonNanos) {
       alarm = true;
-
       if (Math.abs(offsetNanos - stampOffsetNanos) - uncertaintyNanos > epsilonNanos / 4) {
         stampOffsetNanos = offsetNanos;
       }

@@ -4,13 +4,11 @@ import io.cmsc.clocksync.BoundedClock;
 import io.cmsc.protocol.Counter;
 import io.cmsc.protocol.Endpoint;
 import io.cmsc.protocol.Settings;
-import io.cmsc.wire.Envelope;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
-import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.logging.Level;
@@ -27,8 +25,6 @@ public final class Driver<E extends Endpoint<?>> {
 
   private static final SparingLog log = new SparingLog(Driver.class);
   private static final AtomicLong serials = new AtomicLong();
-  private static final ThreadLocal<ByteBuffer> receiveBuffers =
-      ThreadLocal.withInitial(() -> ByteBuffer.allocate(Envelope.MAX_DATAGRAM_BYTES));
 
   /** The most datagrams received, or sent, before other work has its turn. */
   private static final int BATCH = 64;
@@ -62,15 +58,12 @@ public final class Driver<E extends Endpoint<?>> {
   boolean isDue;
 
   private final E endpoint;
-  private final DatagramChannel socket;
+  private final Port port;
   private final BoundedClock clock;
   private final EventLoop loop;
   private final Listener listener;
   private final ReentrantLock lock = new ReentrantLock();
   private final Runnable serveTask;
-
-  /** Belongs to whichever thread is {@link #sending}. */
-  private final ByteBuffer sendBuffer;
 
   // Guarded by the lock.
   private long now;
@@ -83,11 +76,11 @@ public final class Driver<E extends Endpoint<?>> {
   public Driver(
       E endpoint, DatagramChannel socket, BoundedClock clock, EventLoop loop, Listener listener) {
     this.endpoint = endpoint;
-    this.socket = socket;
+    this.port = new Port(socket, endpoint.settings().datagramBytes());
     this.clock = clock;
     this.loop = loop;
     this.listener = listener;
-    this.sendBuffer = ByteBuffer.allocate(endpoint.settings().datagramBytes());
+
     this.serveTask = () -> loop.serveSoon(this);
     Logger trace = Logger.getLogger(TRACE_LOGGER);
     if (trace.isLoggable(Level.FINEST)) {
@@ -100,9 +93,9 @@ public final class Driver<E extends Endpoint<?>> {
     loop.execute(
         () -> {
           try {
-            socket.register(loop.selector(), SelectionKey.OP_READ, this);
+            port.socket.register(loop.selector(), SelectionKey.OP_READ, this);
           } catch (IOException e) {
-            log.warn("Cannot receive on " + socket, e);
+            log.warn("Cannot receive on " + port.socket, e);
           }
         });
   }
@@ -163,43 +156,63 @@ public final class Driver<E extends Endpoint<?>> {
    * One thread at a time sends, so that datagrams keep their order. It lets go of the lock for each
    * system call, and takes along whatever other threads queue meanwhile.
    */
-  @SuppressWarnings("LockNotBeforeTry") // The lock is held on entry, and is taken back.
   private void send() {
     if (sending || closed) {
       return;
     }
     sending = true;
     try {
-      for (int count = 0; count < BATCH && endpoint.mayHaveDatagram(); count++) {
-        InetSocketAddress to = endpoint.pollDatagram(sendBuffer, count == 0 ? now : tick());
-        if (to == null) {
+      int most = port.trainLength();
+      endpoint.padForTrains(most > 1);
+      int total = 0;
+      while (total < Math.max(BATCH, 2 * most) && endpoint.mayHaveDatagram()) {
+        int count = sendTrain(port.trainLength(), total == 0 ? now : tick());
+        if (count == 0) {
           break;
         }
-        boolean sent;
-        lock.unlock();
-        try {
-          sent = transmit(to);
-        } finally {
-          lock.lock();
-        }
-        if (!sent) {
-          endpoint.counters().increment(Counter.SEND_ERRORS);
-        }
+        total += count;
       }
+      port.onBurst(total);
     } finally {
       sending = false;
     }
   }
 
-  /** A datagram that cannot be sent is lost like any other, and disturbs no other peer. */
-  private boolean transmit(InetSocketAddress to) {
-    try {
-      return socket.send(sendBuffer, to) > 0;
-    } catch (IOException | UnsupportedAddressTypeException e) {
-      if (!closed) {
-        log.warn("Cannot send to " + to + ": " + e, null);
+  /** Sends up to {@code most} datagrams, and returns how many. */
+  private int sendTrain(int most, long time) {
+    InetSocketAddress to = endpoint.pollDatagram(port.slot(0), time);
+    if (to == null) {
+      return 0;
+    }
+    int count = 1;
+    int fullBytes = endpoint.settings().datagramBytes();
+    while (count < most && port.slot(count - 1).limit() == fullBytes) {
+      InetSocketAddress next = endpoint.pollDatagram(port.slot(count), time);
+      if (next == null) {
+        break;
       }
-      return false;
+      if (!next.equals(to)) {
+        transmit(0, count, to);
+        transmit(count, 1, next);
+        return count + 1;
+      }
+      count++;
+    }
+    transmit(0, count, to);
+    return count;
+  }
+
+  @SuppressWarnings("LockNotBeforeTry") // The lock is held on entry, and is taken back.
+  private void transmit(int first, int count, InetSocketAddress to) {
+    boolean sent;
+    lock.unlock();
+    try {
+      sent = port.send(first, count, to);
+    } finally {
+      lock.lock();
+    }
+    if (!sent) {
+      endpoint.counters().increment(Counter.SEND_ERRORS);
     }
   }
 
@@ -210,25 +223,35 @@ public final class Driver<E extends Endpoint<?>> {
     }
     int received = 0;
     try {
-      ByteBuffer buffer = receiveBuffers.get();
-      for (InetSocketAddress from;
-          received < BATCH
-              && (from = (InetSocketAddress) socket.receive(buffer.clear())) != null; ) {
-        received++;
-        lock.lock();
-        try {
-          serving = true;
-          endpoint.handleDatagram(buffer.flip(), from, tick());
-        } finally {
-          lock.unlock();
-        }
+      for (ByteBuffer datagram; received < BATCH && (datagram = port.receive()) != null; ) {
+        received += handleTrain(datagram);
       }
+      port.onBurst(received);
       // While datagrams are still queued, a timer may be about to be answered.
       deliverNews(received < BATCH);
     } finally {
       finishRound(received > 0);
     }
     return received > 0;
+  }
+
+  /** Hands over a datagram and any that came with it, and returns how many. */
+  private int handleTrain(ByteBuffer first) throws IOException {
+    int count = 0;
+    lock.lock();
+    try {
+      serving = true;
+      tick();
+      for (ByteBuffer datagram = first;
+          datagram != null;
+          datagram = port.isInTrain() ? port.receive() : null) {
+        endpoint.handleDatagram(datagram, port.source(), now);
+        count++;
+      }
+    } finally {
+      lock.unlock();
+    }
+    return count;
   }
 
   private void deliverNews(boolean drained) {
@@ -305,7 +328,7 @@ public final class Driver<E extends Endpoint<?>> {
 
   private void closeSocket() {
     try {
-      socket.close();
+      port.close();
       loop.forget(this);
     } catch (IOException e) {
       log.warn("Cannot close a socket", e);

@@ -26,6 +26,7 @@ public abstract sealed class Envelope permits PlainEnvelope, SealedEnvelope {
   static final int FLAGS_OFFSET = 2;
   static final int LENGTH_OFFSET = 3;
   static final int PREFIX_BYTES = 5;
+  private static final int MIN_DATAGRAM_BYTES = PREFIX_BYTES + Header.bytes(false);
   private static final int TO_CLIENT = 1;
   private static final int SEALED = 2;
 
@@ -59,6 +60,21 @@ public abstract sealed class Envelope permits PlainEnvelope, SealedEnvelope {
     return keys == null ? new PlainEnvelope(side) : new SealedEnvelope(side, keys, secureRandom);
   }
 
+  /**
+   * Where the datagram that starts at {@code start} ends, among several that lie end to end. If it
+   * does not say, it is taken to run to the limit.
+   */
+  public static int endOf(ByteBuffer train, int start) {
+    int left = train.limit() - start;
+    if (left < PREFIX_BYTES
+        || train.get(start) != MAGIC
+        || train.get(start + VERSION_OFFSET) != VERSION) {
+      return train.limit();
+    }
+    int length = Short.toUnsignedInt(train.getShort(start + LENGTH_OFFSET));
+    return length < MIN_DATAGRAM_BYTES || length > left ? train.limit() : start + length;
+  }
+
   public final boolean isSealed() {
     return sealedFlag != 0;
   }
@@ -71,6 +87,9 @@ public abstract sealed class Envelope permits PlainEnvelope, SealedEnvelope {
 
   /** The key for new calls. */
   public abstract SharedKey sendingKey();
+
+  /** How many keys are in force. */
+  public abstract int keyCount();
 
   /** Whether {@code key} is still in force. */
   public abstract boolean holds(SharedKey key);

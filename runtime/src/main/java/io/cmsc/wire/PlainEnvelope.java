@@ -30,6 +30,11 @@ final class PlainEnvelope extends Envelope {
   }
 
   @Override
+  public int keyCount() {
+    return 0;
+  }
+
+  @Override
   public boolean holds(SharedKey key) {
     return true;
   }

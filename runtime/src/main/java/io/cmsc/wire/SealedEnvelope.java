@@ -105,6 +105,12 @@ final class SealedEnvelope extends Envelope {
   }
 
   @Override
+  public int keyCount() {
+    refresh();
+    return keys.size();
+  }
+
+  @Override
   public boolean holds(SharedKey key) {
     refresh();
     return key.equals(keysById.get(key.id()));

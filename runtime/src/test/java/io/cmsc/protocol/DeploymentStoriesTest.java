@@ -9,6 +9,8 @@ import io.cmsc.protocol.ClientCall.Ending;
 import io.cmsc.protocol.ClientCall.Readiness;
 import io.cmsc.wire.Hint;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Balancers, translated addresses, and servers that come and go. */
 class DeploymentStoriesTest extends Story {
@@ -58,6 +60,28 @@ class DeploymentStoriesTest extends Story {
     net.run(5 * S);
     client.echo("next");
     assertThat(requests()).containsExactly("warm", "once", "next");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void divertingACallFromItsOwnerRunsItTwiceUnlessReaimingIsForbidden(boolean forbidden) {
+    Server other = replica();
+    Server owner = server();
+    Client client = client();
+    if (forbidden) {
+      client.endpoint.forbidReaiming();
+    }
+    net.drop = packet -> packet.toClient;
+    client.send("pay");
+    net.run(MS);
+    owner.crash();
+
+    net.routes.put(ADDRESS, other);
+    net.heal();
+    net.run(LIFETIME);
+
+    // The default's stated limit: an address must reach one owner, or only non-owners.
+    assertThat(started).hasSize(forbidden ? 1 : 2);
   }
 
   @Test

@@ -12,6 +12,7 @@ import io.cmsc.wire.FrameType;
 import io.cmsc.wire.KeyRing;
 import io.cmsc.wire.SharedKey;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -197,6 +198,54 @@ class LimitStoriesTest extends Story {
     assertThat(real.text()).isEqualTo("reply");
     assertThat(forged.call.ending()).isEqualTo(Ending.NEVER_RAN);
     assertThat(started.get(0).call.session().key().name()).isEqualTo("alice");
+  }
+
+  @Test
+  void oneKeyCannotTakeEveryCall() {
+    limits = new Limits(1 << 30, 80, 10, LIFETIME);
+    keys = ring(key(1), key(2));
+    server();
+    keys = ring(key(1));
+    for (int i = 0; i < 10; i++) {
+      Client greedy = client();
+      for (int call = 0; call < 10; call++) {
+        greedy.open().write("never finished", false);
+      }
+    }
+    net.run(S);
+    assertThat(started).hasSize(70);
+
+    keys = ring(key(2));
+    client().echo("the other key's");
+  }
+
+  @Test
+  void aRevokedKeysCallsStopAtBothEnds() {
+    List<List<SharedKey>> inForce = new ArrayList<>(List.of(List.of(key(1))));
+    keys = () -> inForce.get(0);
+    Server server = server().withoutReplies();
+    Client client = client();
+    End<ClientCall> running = client.send("running");
+    net.run(S);
+    server.autoStart = false;
+    client.send("queued");
+    net.run(S);
+    End<ClientCall> unsent = client.open().write("unsent", true);
+
+    inForce.set(0, List.of(key(2)));
+
+    assertThat(server.start(server.queued.get(0))).isFalse();
+    net.run(5 * S);
+    assertThat(unsent.call.ending()).isEqualTo(Ending.NEVER_RAN);
+    assertThat(running.call.failure().text()).contains("key file");
+    assertThat(started.get(0).call.failure()).isEqualTo(ServerCall.REVOKED);
+    assertThat(server.queued).hasSize(1);
+  }
+
+  private static SharedKey key(int number) {
+    byte[] secret = new byte[SharedKey.SECRET_BYTES];
+    secret[0] = (byte) number;
+    return SharedKey.of("key" + number, secret);
   }
 
   private static KeyRing ring(SharedKey... keys) {

@@ -158,6 +158,16 @@ class RestartStoriesTest extends Story {
   }
 
   @Test
+  void aServerCenturiesAheadIsNotFollowed() {
+    new Server(ADDRESS, null, true, S * 86_400 * 365 * 150).ready();
+    Client client = client();
+
+    failureOf(client.send("x"));
+
+    assertThat(client.remote.skew().isMeasured()).isFalse();
+  }
+
+  @Test
   void aCallFromSlightlyTooFarAheadWaitsForTheServersClock() {
     server();
     Client client = client();

@@ -47,7 +47,6 @@ final class EndpointTarget {
   private static final long SERVER_ID = 0x5E;
   private static final long CLIENT_ID = 0xC1;
   private static final long MEMORY_BYTES = 256 * 1024;
-  private static final long DAY_NANOS = 86_400 * Datagrams.SECOND;
   private static final int MAX_STEPS = 400;
   private static final int MAX_TURNS = 100_000;
   private static final InetSocketAddress CLIENT = Datagrams.loopback(7001);
@@ -76,7 +75,7 @@ final class EndpointTarget {
   private final Map<InetSocketAddress, Long> allowances = new HashMap<>();
   private final Set<Long> tokensSent = new HashSet<>();
   private boolean clientProved;
-  private boolean toldOfEndOfTime;
+
   private long lastClientNanos;
   private long lastServerNanos;
   private long now = Datagrams.START_NANOS;
@@ -229,7 +228,6 @@ final class EndpointTarget {
       clientProved |= from.equals(CLIENT) && holdsProof(body);
     }
     (forServer ? server : client).handleDatagram(ByteBuffer.wrap(datagram), from, now);
-    toldOfEndOfTime |= now + remote.skew().offsetNanos() > Header.MAX_TIME_NANOS - DAY_NANOS;
   }
 
   private boolean holdsProof(byte[] body) {
@@ -314,11 +312,8 @@ final class EndpointTarget {
         named.add(new Named(frame.number, frame.bornNanos));
       }
     }
-    // A client stamps calls in its server's time, even where that runs off the end of the range.
-    verify(
-        !frame.isMalformed() || (!isServer && toldOfEndOfTime),
-        "An endpoint sent a malformed %s frame",
-        frame.type);
+
+    verify(!frame.isMalformed(), "An endpoint sent a malformed %s frame", frame.type);
   }
 
   private void passTime(long until) {

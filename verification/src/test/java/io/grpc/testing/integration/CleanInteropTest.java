@@ -1,7 +1,7 @@
 package io.grpc.testing.integration;
 
 import org.junit.runner.RunWith;
-import org.junit.runners.JUnit4;
+import org.junit.runners.Parameterized;
 
-@RunWith(JUnit4.class)
+@RunWith(Parameterized.class)
 public class CleanInteropTest extends CmscInterop {}

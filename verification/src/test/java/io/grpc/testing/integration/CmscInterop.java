@@ -15,11 +15,23 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
 import org.junit.After;
+import org.junit.runners.Parameterized;
 
 /** gRPC's own interop suite over CMSC. It is in gRPC's package to learn the server's address. */
 public abstract class CmscInterop extends AbstractInteropTest {
+  private static final String OFFLOAD = "io.cmsc.offload";
+
+  /** Whether sockets move trains of datagrams, where the system can. */
+  @Parameterized.Parameter public String offload;
+
   private FaultyLink link;
+
+  @Parameterized.Parameters(name = "offload {0}")
+  public static List<String> offloads() {
+    return List.of("never", "always");
+  }
 
   /** The faults of a link between client and server, or null for no link. */
   Faults faults() {
@@ -36,6 +48,7 @@ public abstract class CmscInterop extends AbstractInteropTest {
 
   @Override
   protected ServerBuilder<?> getServerBuilder() {
+    System.setProperty(OFFLOAD, offload);
     CmscServerBuilder builder =
         CmscServerBuilder.forAddress(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), serverCredentials())
@@ -71,7 +84,8 @@ public abstract class CmscInterop extends AbstractInteropTest {
   }
 
   @After
-  public void closeLink() {
+  public void cleanUp() {
+    System.clearProperty(OFFLOAD);
     if (link != null) {
       link.close();
     }

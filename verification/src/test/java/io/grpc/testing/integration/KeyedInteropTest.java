@@ -10,9 +10,9 @@ import org.junit.BeforeClass;
 import org.junit.ClassRule;
 import org.junit.rules.TemporaryFolder;
 import org.junit.runner.RunWith;
-import org.junit.runners.JUnit4;
+import org.junit.runners.Parameterized;
 
-@RunWith(JUnit4.class)
+@RunWith(Parameterized.class)
 public class KeyedInteropTest extends CmscInterop {
   @ClassRule public static final TemporaryFolder folder = new TemporaryFolder();
 

@@ -2,9 +2,9 @@ package io.grpc.testing.integration;
 
 import io.cmsc.testing.Faults;
 import org.junit.runner.RunWith;
-import org.junit.runners.JUnit4;
+import org.junit.runners.Parameterized;
 
-@RunWith(JUnit4.class)
+@RunWith(Parameterized.class)
 public class LossyInteropTest extends CmscInterop {
   @Override
   Faults faults() {

@@ -1,0 +1,176 @@
+package io.cmsc.udp;
+
+import io.cmsc.wire.Envelope;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
+import java.util.concurrent.ForkJoinPool;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A driver's socket. It moves one datagram for each system call until it sees bulk traffic, and
+ * from then on trains of them, if {@link Offload} is to be had.
+ */
+final class Port {
+  /** {@code never} or {@code always}, in place of waiting for bulk traffic. */
+  private static final String OFFLOAD_PROPERTY = "io.cmsc.offload";
+
+  private static final Logger logger = Logger.getLogger(Port.class.getName());
+  private static final SparingLog log = new SparingLog(Port.class);
+  private static final ThreadLocal<ByteBuffer> receiveBuffers =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(Envelope.MAX_DATAGRAM_BYTES));
+
+  /** This many datagrams in one go are bulk traffic. */
+  private static final int BULK_DATAGRAMS = 32;
+
+  /** The kernel's limits on a train. */
+  private static final int MAX_TRAIN_DATAGRAMS = 64;
+
+  private static final int MAX_TRAIN_BYTES = 65_000;
+
+  final DatagramChannel socket;
+  private final int datagramBytes;
+  private volatile boolean offloadSettled;
+  private volatile @Nullable Offload segmenting;
+  private volatile boolean coalescing;
+
+  // The sending thread's.
+  private ByteBuffer train;
+  private ByteBuffer[] slots;
+
+  // The event loop's.
+  private ByteBuffer received = ByteBuffer.allocate(0);
+  private int receivedOffset;
+  private int receivedEnd;
+  private InetSocketAddress source = new InetSocketAddress(0);
+
+  Port(DatagramChannel socket, int datagramBytes) {
+    this.socket = socket;
+    this.datagramBytes = datagramBytes;
+    this.train = ByteBuffer.allocate(datagramBytes);
+    this.slots = new ByteBuffer[] {train};
+    String choice = System.getProperty(OFFLOAD_PROPERTY, "");
+    offloadSettled = choice.equals("never") || choice.equals("always");
+    if (choice.equals("always")) {
+      startOffload();
+    }
+  }
+
+  /** Takes note of how many datagrams were sent or received in one go. */
+  void onBurst(int datagrams) {
+    if (datagrams >= BULK_DATAGRAMS && !offloadSettled) {
+      offloadSettled = true;
+      ForkJoinPool.commonPool().execute(this::startOffload);
+    }
+  }
+
+  /** Under the monitor, so that the descriptor is not closed, and perhaps reused, meanwhile. */
+  private synchronized void startOffload() {
+    try {
+      Offload offload = socket.isOpen() ? Offload.find(socket) : null;
+      if (offload != null) {
+        coalescing = true;
+        offload.coalesce();
+        offload.segment(datagramBytes);
+        segmenting = offload;
+      }
+    } catch (IOException | LinkageError e) {
+      logger.log(Level.FINE, "No segmentation offload", e);
+    }
+  }
+
+  /** Returns the next datagram, valid until the one after; or null. On the event loop. */
+  @Nullable ByteBuffer receive() throws IOException {
+    if (receivedOffset == receivedEnd) {
+      received = receiveBuffers.get();
+      InetSocketAddress from = (InetSocketAddress) socket.receive(received.clear());
+      if (from == null) {
+        return null;
+      }
+      source = from;
+      receivedOffset = 0;
+      receivedEnd = received.flip().limit();
+    }
+    int start = receivedOffset;
+    receivedOffset = coalescing ? Envelope.endOf(received, start) : receivedEnd;
+    return start == 0 && receivedOffset == receivedEnd
+        ? received
+        : received.slice(start, receivedOffset - start);
+  }
+
+  /** Whether some of the last train is still to be {@linkplain #receive received}. */
+  boolean isInTrain() {
+    return receivedOffset < receivedEnd;
+  }
+
+  InetSocketAddress source() {
+    return source;
+  }
+
+  /** How many datagrams may go in one {@link #send}. All but the last must be of full size. */
+  int trainLength() {
+    if (segmenting == null) {
+      return 1;
+    }
+    if (slots.length == 1) {
+      slots = new ByteBuffer[Math.min(MAX_TRAIN_DATAGRAMS, MAX_TRAIN_BYTES / datagramBytes)];
+      train = ByteBuffer.allocate(slots.length * datagramBytes);
+      for (int i = 0; i < slots.length; i++) {
+        slots[i] = train.slice(i * datagramBytes, datagramBytes);
+      }
+    }
+    return slots.length;
+  }
+
+  /** The buffer for a train's datagram. */
+  ByteBuffer slot(int index) {
+    return slots[index];
+  }
+
+  /**
+   * Sends the datagrams in some slots, and returns whether that worked. Those that cannot be sent
+   * are lost like any others, and disturb no other peer.
+   */
+  boolean send(int first, int count, InetSocketAddress to) {
+    int last = first + count - 1;
+    int end = last * datagramBytes + slots[last].limit();
+    try {
+      return socket.send(train.limit(end).position(first * datagramBytes), to) > 0;
+    } catch (IOException | UnsupportedAddressTypeException e) {
+      if (segmenting != null && stopSegmenting()) {
+        // Perhaps the device cannot do it. If so these go one by one, as all will from now on.
+        boolean sent = true;
+        for (int slot = first; slot <= last; slot++) {
+          sent &= send(slot, 1, to);
+        }
+        return sent;
+      }
+      if (socket.isOpen()) {
+        log.warn("Cannot send to " + to + ": " + e, null);
+      }
+      return false;
+    }
+  }
+
+  private synchronized boolean stopSegmenting() {
+    Offload offload = segmenting;
+    segmenting = null;
+    try {
+      if (offload != null && socket.isOpen()) {
+        offload.segment(0);
+        return true;
+      }
+    } catch (IOException e) {
+      logger.log(Level.FINE, "Cannot stop segmentation offload", e);
+    }
+    return false;
+  }
+
+  synchronized void close() throws IOException {
+    socket.close();
+  }
+}
