@@ -50,7 +50,7 @@ final class Comparisons implements AutoCloseable {
       if (transport != UDP) {
         plan.progress("warming up the JVMs of " + transport);
         pair.open(Setup.of(transport, DIRECT), 1);
-        pair.run("flight", 64, 3 + plan.warmUpSeconds());
+        pair.warmUp("flight", 64, 5 + plan.warmUpSeconds());
         pair.reset();
       }
     }
@@ -63,7 +63,7 @@ final class Comparisons implements AutoCloseable {
       for (Entry entry : entries) {
         Pair pair = pair(entry.setup.transport());
         pair.open(entry.setup, entry.channels);
-        pair.run(entry.workload, entry.size, run == 0 ? plan.warmUpSeconds() : plan.seconds() / 5);
+        pair.warmUp(entry.workload, entry.size, plan.warmUpSeconds());
         Figures figures = pair.run(entry.workload, entry.size, plan.seconds());
         pair.reset();
         entry.runs.add(figures);

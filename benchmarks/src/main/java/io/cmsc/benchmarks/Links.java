@@ -29,7 +29,7 @@ final class Links {
       int port = link.address().getPort();
       link.forwardTo(pair.serve(setup, port));
       pair.client.ask("connect", setup, port, 0);
-      pair.run("connect", 0, 2 * plan.warmUpSeconds());
+      pair.warmUp("connect", 0, 2 * plan.warmUpSeconds());
       link.setFaults(Faults.NONE.withDelay(Duration.ofMillis(ROUND_TRIP_MILLIS / 2)));
       double trips = pair.run("first", 0, plan.seconds()).get("p50") / 1000 / ROUND_TRIP_MILLIS;
       pair.reset();
@@ -80,9 +80,9 @@ final class Links {
     Pair pair =
         new Pair(server, new Jvm(plan.directory(), List.of("nsenter", inside), plan.flags()));
     pair.open(setup, 1);
-    pair.run("flight", 8, 2 + plan.warmUpSeconds());
+    pair.warmUp("flight", 8, 2 + plan.warmUpSeconds());
     Jvm.run("nsenter", inside, "nft", LOSS_RULES);
-    pair.run("rate", 1000, plan.warmUpSeconds());
+    pair.warmUp("rate", 1000, plan.warmUpSeconds());
     return pair;
   }
 }

@@ -6,6 +6,8 @@ import java.util.List;
 
 /** A server's JVM and a client's. */
 final class Pair implements AutoCloseable {
+  private static final double SLICE_SECONDS = 0.3;
+
   final Jvm server;
   final Jvm client;
 
@@ -33,6 +35,20 @@ final class Pair implements AutoCloseable {
     Figures figures = client.ask("run", workload, size, (long) (seconds * 1e9));
     figures.values().put("cpu", cpuSeconds() - before);
     return figures;
+  }
+
+  /** Runs a workload until the compilers of both JVMs have all but stopped, or the time is up. */
+  void warmUp(String workload, long size, double mostSeconds) throws IOException {
+    int quietSlices = 0;
+    for (double spent = 0; spent < mostSeconds && quietSlices < 2; spent += SLICE_SECONDS) {
+      double before = compilingSeconds();
+      run(workload, size, SLICE_SECONDS);
+      quietSlices = compilingSeconds() - before < 0.03 * SLICE_SECONDS ? quietSlices + 1 : 0;
+    }
+  }
+
+  private double compilingSeconds() throws IOException {
+    return server.ask("cpu").get("jit") + client.ask("cpu").get("jit");
   }
 
   double cpuSeconds() throws IOException {

@@ -11,9 +11,9 @@ import java.util.List;
  * @param seconds the length of one measured run
  */
 record Plan(Path directory, List<String> flags, boolean quick, int runs, double seconds) {
-  /** For each kind of work, in a JVM that has already run others. */
+  /** The most that each run waits for the compilers. */
   double warmUpSeconds() {
-    return quick ? 1 : 5;
+    return quick ? 2 : 30;
   }
 
   void progress(String what) {

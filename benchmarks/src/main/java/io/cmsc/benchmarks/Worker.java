@@ -52,7 +52,12 @@ public final class Worker {
           connect(Setup.parse(words[1]), Integer.parseInt(words[2]), Integer.parseInt(words[3]));
       case "run" -> run(words[1], Long.parseLong(words[2]), Long.parseLong(words[3]));
       case "close" -> close();
-      case "cpu" -> Map.of("cpu", cpuSeconds());
+      case "cpu" ->
+          Map.of(
+              "cpu",
+              cpuSeconds(),
+              "jit",
+              ManagementFactory.getCompilationMXBean().getTotalCompilationTime() / 1e3);
       case "memory" -> memory();
       default -> throw new IllegalArgumentException(words[0]);
     };

@@ -1,5 +1,6 @@
 package io.cmsc.udp;
 
+import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
@@ -41,20 +42,24 @@ final class Offload {
     // The JDK does not tell, but no two UDP sockets can have the same address.
     try (DirectoryStream<Path> all = Files.newDirectoryStream(Path.of("/proc/self/fd"))) {
       for (Path each : all) {
-        Socket candidate = new Socket(Integer.parseInt(each.getFileName().toString()));
-        if (isUdp(candidate) && bound.equals(candidate.localAddress())) {
-          return new Offload(candidate);
+        Socket found = ifBoundTo(Integer.parseInt(each.getFileName().toString()), bound);
+        if (found != null) {
+          return new Offload(found);
         }
       }
     }
     return null;
   }
 
-  private static boolean isUdp(Socket candidate) {
+  private static @Nullable Socket ifBoundTo(int descriptor, InetSocketAddress address) {
     try {
-      return candidate.getIntOpt(SOL_SOCKET, SO_PROTOCOL) == UDP;
-    } catch (IOException notASocket) {
-      return false;
+      Socket candidate = new Socket(descriptor);
+      return candidate.getIntOpt(SOL_SOCKET, SO_PROTOCOL) == UDP
+              && address.equals(candidate.localAddress())
+          ? candidate
+          : null;
+    } catch (IOException | ChannelException notASocket) {
+      return null;
     }
   }
 

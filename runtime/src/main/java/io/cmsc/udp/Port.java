@@ -75,10 +75,9 @@ final class Port {
       if (offload != null) {
         coalescing = true;
         offload.coalesce();
-        offload.segment(datagramBytes);
-        segmenting = offload;
+        setSegmenting(offload, true);
       }
-    } catch (IOException | LinkageError e) {
+    } catch (IOException | RuntimeException | LinkageError e) {
       logger.log(Level.FINE, "No segmentation offload", e);
     }
   }
@@ -141,11 +140,15 @@ final class Port {
     try {
       return socket.send(train.limit(end).position(first * datagramBytes), to) > 0;
     } catch (IOException | UnsupportedAddressTypeException e) {
-      if (segmenting != null && stopSegmenting()) {
-        // Perhaps the device cannot do it. If so these go one by one, as all will from now on.
+      Offload offload = segmenting;
+      if (offload != null && setSegmenting(offload, false)) {
+        // If they go one by one, the device cannot do trains. If not, the peer is the trouble.
         boolean sent = true;
         for (int slot = first; slot <= last; slot++) {
           sent &= send(slot, 1, to);
+        }
+        if (!sent) {
+          setSegmenting(offload, true);
         }
         return sent;
       }
@@ -156,16 +159,16 @@ final class Port {
     }
   }
 
-  private synchronized boolean stopSegmenting() {
-    Offload offload = segmenting;
+  private synchronized boolean setSegmenting(Offload offload, boolean on) {
     segmenting = null;
     try {
-      if (offload != null && socket.isOpen()) {
-        offload.segment(0);
+      if (socket.isOpen()) {
+        offload.segment(on ? datagramBytes : 0);
+        segmenting = on ? offload : null;
         return true;
       }
-    } catch (IOException e) {
-      logger.log(Level.FINE, "Cannot stop segmentation offload", e);
+    } catch (IOException | RuntimeException e) {
+      logger.log(Level.FINE, "Cannot change segmentation offload", e);
     }
     return false;
   }

@@ -67,7 +67,7 @@ class PortTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 3})
-  void aSendThatFailsEndsOffloadAndNothingElse(int datagrams) throws Exception {
+  void onePeersErrorsLeaveOffloadOnForOthers(int datagrams) throws Exception {
     assumeTrue(Epoll.isAvailable(), "offload needs Linux on x86-64");
     Port port = open("always");
     InetSocketAddress self = (InetSocketAddress) port.socket.getLocalAddress();
@@ -75,7 +75,7 @@ class PortTest {
 
     assertThat(port.send(0, datagrams, new InetSocketAddress(self.getAddress(), 0))).isFalse();
 
-    assertThat(port.trainLength()).isEqualTo(1);
-    assertThat(port.send(0, 1, self)).isTrue();
+    assertThat(port.trainLength()).isGreaterThan(1);
+    assertThat(port.send(0, datagrams, self)).isTrue();
   }
 }
