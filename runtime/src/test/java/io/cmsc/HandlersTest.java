@@ -99,10 +99,7 @@ class HandlersTest extends Fixture {
         (call, headers) -> {
           inSerial.complete(
               StackWalker.getInstance()
-                  .walk(
-                      frames ->
-                          frames.anyMatch(
-                              f -> f.getClassName().endsWith("SynchronizationContext"))));
+                  .walk(frames -> frames.anyMatch(f -> f.getClassName().endsWith(".Serial"))));
           inCallback.set(true);
           CompletableFuture.runAsync(() -> call.close(Status.ABORTED, new Metadata())).join();
           inCallback.set(false);

@@ -62,7 +62,8 @@ public final class Benchmarks implements Callable<Integer> {
     Report report = new Report();
     try {
       Stacks.prepare(directory);
-      List<String> all = new ArrayList<>(List.of("-Xms1g", "-Xmx1g", "-XX:+UseParallelGC"));
+      List<String> all =
+          new ArrayList<>(List.of("-Xms1g", "-Xmx1g", "-XX:+UseParallelGC", "-XX:+AlwaysPreTouch"));
       all.addAll(flags);
       run(new Plan(directory, all, quick, quick ? 2 : 5, quick ? 0.6 : 2), report);
     } finally {

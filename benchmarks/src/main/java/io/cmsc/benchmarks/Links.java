@@ -4,6 +4,7 @@ import static io.cmsc.benchmarks.Setup.Option.GENERATED;
 import static io.cmsc.benchmarks.Setup.Option.SECURE;
 import static io.cmsc.benchmarks.Setup.Transport.CMSC;
 import static io.cmsc.benchmarks.Setup.Transport.GRPC;
+import static io.cmsc.benchmarks.Setup.Transport.UDP;
 
 import io.cmsc.testing.Faults;
 import io.cmsc.testing.FaultyLink;
@@ -31,11 +32,22 @@ final class Links {
       pair.client.ask("connect", setup, port, 0);
       pair.warmUp("connect", 0, 2 * plan.warmUpSeconds());
       link.setFaults(Faults.NONE.withDelay(Duration.ofMillis(ROUND_TRIP_MILLIS / 2)));
-      double trips = pair.run("first", 0, plan.seconds()).get("p50") / 1000 / ROUND_TRIP_MILLIS;
+      double micros = pair.run("first", 0, plan.seconds()).get("p50");
       pair.reset();
+      // The link's timers run a little over, so its round trip is measured too.
+      link.forwardTo(pair.serve(Setup.of(UDP), 0));
+      pair.client.ask("connect", Setup.of(UDP), port, 0);
+      double linkMicros = pair.run("latency", 0, plan.seconds()).get("p50");
+      pair.reset();
+      double trips = micros / linkMicros;
       report.add(
           "New channel and first call, with keys, over a 20 ms round trip, p50",
-          Report.number(trips) + " round trips",
+          Report.number(trips)
+              + " round trips ("
+              + Report.number(micros / 1000)
+              + " ms; bare UDP "
+              + Report.number(linkMicros / 1000)
+              + " ms)",
           "≤ 1.1",
           trips <= 1.1);
     }

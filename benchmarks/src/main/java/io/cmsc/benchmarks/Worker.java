@@ -11,6 +11,8 @@ import io.grpc.Server;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryType;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -20,11 +22,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** A server's or a client's JVM. It answers each command on its input with a line of figures. */
 public final class Worker {
+  /** It warns, at length, of each stream that is cancelled in full flow. */
+  private static final Logger NETTY_SERVER =
+      Logger.getLogger("io.grpc.netty.shaded.io.grpc.netty.NettyServerHandler");
+
   private final Stacks stacks;
   private final List<ManagedChannel> channels = new ArrayList<>();
   private Setup setup = Setup.of(Transport.UDP);
@@ -37,6 +45,7 @@ public final class Worker {
   }
 
   public static void main(String[] args) throws Exception {
+    NETTY_SERVER.setLevel(Level.SEVERE);
     Worker worker = new Worker(new Stacks(Path.of(args[0])));
     BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     for (String line; (line = in.readLine()) != null; ) {
@@ -146,8 +155,11 @@ public final class Worker {
   private Map<String, Double> memory() {
     System.gc();
     Map<String, Double> figures = new HashMap<>();
-    figures.put(
-        "heap", (double) ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+    for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
+      if (pool.getType() == MemoryType.HEAP) {
+        figures.merge("heap", (double) pool.getCollectionUsage().getUsed(), Double::sum);
+      }
+    }
     CmscStats.of(Objects.requireNonNull(server))
         .counters()
         .forEach((name, value) -> figures.put(name, (double) value));

@@ -84,6 +84,8 @@ final class BlockReader {
     }
     if (end > runStart) {
       passOn(bytes, runStart, end);
+      // The array's unused end is held for as long as the incomplete message is.
+      partialBytes += prefixRead == 0 ? 0 : Math.min(bytes.length - end, end - runStart);
     }
   }
 

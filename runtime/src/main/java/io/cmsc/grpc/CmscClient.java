@@ -25,11 +25,11 @@ import java.lang.ref.WeakReference;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.DatagramChannel;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -58,7 +58,6 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
 
   private final @Nullable StateDirectory state;
   private final ScheduledExecutorService timer;
-  private final ArrayDeque<Runnable> deliveries = new ArrayDeque<>();
   private final LongAdder completed = new LongAdder();
   private final LongAdder notExecuted = new LongAdder();
   private final LongAdder unknown = new LongAdder();
@@ -144,7 +143,7 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
   }
 
   @Override
-  public void collect(long now) {
+  public void collect(Queue<Runnable> deliveries, long now) {
     // Remotes first, so that gRPC knows of a dead server before its callers try again.
     for (Remote next; (next = driver.endpoint().pollRemote()) != null; ) {
       Remote remote = next;
@@ -156,17 +155,6 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
     for (ClientCall call; (call = driver.endpoint().pollNews()) != null; ) {
       if (call.attachment() instanceof CmscClientStream stream) {
         deliveries.add(stream.collect(call));
-      }
-    }
-  }
-
-  @Override
-  public void deliver() {
-    for (Runnable delivery; (delivery = deliveries.poll()) != null; ) {
-      try {
-        delivery.run();
-      } catch (RuntimeException | Error e) {
-        LOG_FAILURE.uncaughtException(Thread.currentThread(), e);
       }
     }
   }

@@ -16,7 +16,6 @@ import io.grpc.Deadline;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
-import io.grpc.SynchronizationContext;
 import io.grpc.internal.AbstractClientStream;
 import io.grpc.internal.ReadableBuffers;
 import io.grpc.internal.StatsTraceContext;
@@ -140,7 +139,7 @@ final class CmscClientStream extends AbstractClientStream {
 
   private void flushOutbox(boolean last) {
     onSendingBytes(outbox.bytes());
-    long now = driver.enter();
+    long now = deadline == null ? driver.enterToQueue() : driver.enter();
     try {
       if (stopped) {
         outbox.clear();
@@ -220,7 +219,7 @@ final class CmscClientStream extends AbstractClientStream {
 
   /** All of this runs in {@link #serial}, on whichever thread has something for it. */
   private final class Inbound extends TransportState implements BlockReader.Sink {
-    final SynchronizationContext serial = new SynchronizationContext((t, e) -> deframeFailed(e));
+    final Serial serial = new Serial(this::deframeFailed);
     private final BlockReader reader;
     private boolean sawHeaders;
     private boolean closed;

@@ -41,7 +41,7 @@ final class CmscClientTransport implements ConnectionClientTransport {
   final CmscClient client;
   final InetSocketAddress address;
   final String authority;
-  final TransportTracer tracer = new TransportTracer();
+  final TransportTracer tracer;
 
   private final InternalLogId logId;
   private final @Nullable String userAgent;
@@ -64,6 +64,7 @@ final class CmscClientTransport implements ConnectionClientTransport {
       CmscClient client, InetSocketAddress address, ClientTransportOptions options) {
     this.client = client;
     this.address = address;
+    this.tracer = Transports.tracer(client.driver);
     this.authority = options.getAuthority();
     this.userAgent = options.getUserAgent();
     this.logId = InternalLogId.allocate(getClass(), address.toString());

@@ -7,7 +7,6 @@ import io.cmsc.udp.Driver;
 import io.grpc.Attributes;
 import io.grpc.Metadata;
 import io.grpc.Status;
-import io.grpc.SynchronizationContext;
 import io.grpc.internal.AbstractServerStream;
 import io.grpc.internal.ReadableBuffer;
 import io.grpc.internal.ReadableBuffers;
@@ -223,7 +222,7 @@ final class CmscServerStream extends AbstractServerStream {
 
   private void flushOutbox(boolean last) {
     onSendingBytes(outbox.bytes());
-    long now = driver.enter();
+    long now = driver.enterToQueue();
     try {
       outbox.moveTo(call, last, now);
       if (last) {
@@ -271,7 +270,7 @@ final class CmscServerStream extends AbstractServerStream {
 
   /** All of this runs in {@link #serial}, on whichever thread has something for it. */
   private final class Inbound extends TransportState {
-    final SynchronizationContext serial = new SynchronizationContext((t, e) -> deframeFailed(e));
+    final Serial serial = new Serial(this::deframeFailed);
 
     Inbound(int maxMessageBytes, StatsTraceContext stats, TransportTracer tracer) {
       super(maxMessageBytes, stats, tracer);

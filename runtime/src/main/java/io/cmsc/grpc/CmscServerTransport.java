@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /** What gRPC takes for a client's connection: its {@link Session}. It lives on the event loop. */
 final class CmscServerTransport implements ServerTransport {
   final Listening server;
-  final TransportTracer tracer = new TransportTracer();
+  final TransportTracer tracer;
   final List<? extends ServerStreamTracer.Factory> tracers;
   Attributes attributes;
 
@@ -33,6 +33,7 @@ final class CmscServerTransport implements ServerTransport {
 
   CmscServerTransport(Listening server, Session session) {
     this.server = server;
+    this.tracer = Transports.tracer(server.driver());
     this.client = session.address();
     boolean sealed = server.config.keys != null;
     this.attributes = Transports.attributes(server.address(), client, sealed).build();

@@ -26,11 +26,11 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.DatagramChannel;
-import java.util.ArrayDeque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledExecutorService;
@@ -55,7 +55,6 @@ final class Listening implements InternalServer, Driver.Listener {
 
   // The event loop's own.
   boolean executorMayBeDirect = true;
-  private final ArrayDeque<Runnable> deliveries = new ArrayDeque<>();
   private final Set<CmscServerTransport> transports = new HashSet<>();
 
   Listening(ServerConfig config, List<? extends ServerStreamTracer.Factory> tracers) {
@@ -129,7 +128,7 @@ final class Listening implements InternalServer, Driver.Listener {
   }
 
   @Override
-  public void collect(long now) {
+  public void collect(Queue<Runnable> deliveries, long now) {
     ServerEndpoint endpoint = driver().endpoint();
     for (ServerCall call; (call = endpoint.pollNews()) != null; ) {
       if (call.attachment() == null && call.failure() == null) {
@@ -154,17 +153,6 @@ final class Listening implements InternalServer, Driver.Listener {
     session.attach(transport);
     transports.add(transport);
     return transport;
-  }
-
-  @Override
-  public void deliver() {
-    for (Runnable delivery; (delivery = deliveries.poll()) != null; ) {
-      try {
-        delivery.run();
-      } catch (RuntimeException | Error e) {
-        log.warn("Unexpected failure in a CMSC server", e);
-      }
-    }
   }
 
   @Override
@@ -237,9 +225,14 @@ final class Listening implements InternalServer, Driver.Listener {
   }
 
   private void onClosed() {
-    transports.forEach(transport -> deliveries.add(transport::terminate));
+    for (CmscServerTransport transport : transports) {
+      try {
+        transport.terminate();
+      } catch (RuntimeException e) {
+        log.warn("A transport filter threw", e);
+      }
+    }
     transports.clear();
-    deliver();
     StateDirectory stored = state;
     if (stored != null) {
       stored.close();

@@ -2,6 +2,7 @@ package io.cmsc.grpc;
 
 import com.google.common.util.concurrent.Futures;
 import com.google.common.util.concurrent.ListenableFuture;
+import io.cmsc.udp.Driver;
 import io.grpc.Attributes;
 import io.grpc.Grpc;
 import io.grpc.InternalChannelz.SocketOptions;
@@ -22,6 +23,11 @@ final class Transports {
         .set(
             GrpcAttributes.ATTR_SECURITY_LEVEL,
             sealed ? SecurityLevel.PRIVACY_AND_INTEGRITY : SecurityLevel.NONE);
+  }
+
+  /** Its own clock would be read three times for each call. */
+  static TransportTracer tracer(Driver<?> driver) {
+    return new TransportTracer.Factory(driver::roughNanos).create();
   }
 
   static ListenableFuture<SocketStats> stats(

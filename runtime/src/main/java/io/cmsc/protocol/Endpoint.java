@@ -36,7 +36,7 @@ public abstract class Endpoint<C extends Call> {
   long lastHeaderNanos;
 
   /** The most that is added to a datagram to make it full. */
-  private static final int TRAIN_PADDING_BYTES = 32;
+  private static final int TRAIN_PADDING_BYTES = 192;
 
   private final boolean isServer;
   private final ArrayDeque<Path> sendQueue = new ArrayDeque<>();
@@ -153,8 +153,8 @@ public abstract class Endpoint<C extends Call> {
     padsForTrains = pad;
   }
 
-  final void padIfNearlyFull(ByteBuffer out) {
-    if (padsForTrains && out.remaining() <= TRAIN_PADDING_BYTES) {
+  final void padIfNearlyFull(ByteBuffer out, Path path) {
+    if (padsForTrains && path.hasBacklog() && out.remaining() <= TRAIN_PADDING_BYTES) {
       FrameWriter.padTo(out, out.limit());
     }
   }

@@ -33,6 +33,7 @@ final class Finished {
   private final Counters counters;
   private @Nullable Map<Integer, Block> blocks;
   private @Nullable Block recent;
+  private int highestIndex = -1;
 
   Finished(Settings settings, Quota quota, Counters counters) {
     this.blockBits = settings.blockBits();
@@ -54,6 +55,7 @@ final class Finished {
         blocks = new HashMap<>(2);
       }
       blocks.put(block.index, block);
+      highestIndex = Math.max(highestIndex, block.index);
       count(1);
     } else if (block.tr1 <= now) {
       block.bits = 0;
@@ -84,6 +86,10 @@ final class Finished {
   }
 
   private @Nullable Block find(int index) {
+    if (index > highestIndex) {
+      // As it is for every new call, until the numbers wrap.
+      return null;
+    }
     if (recent == null || recent.index != index) {
       recent = blocks == null ? null : blocks.get(index);
     }

@@ -269,7 +269,7 @@ final class Peer extends Path {
       // Enough that the server may answer with one full datagram.
       FrameWriter.padTo(out, endpoint.settings.datagramBytes() / Answers.AMPLIFICATION + 1);
     }
-    endpoint.padIfNearlyFull(out);
+    endpoint.padIfNearlyFull(out, this);
     leaveIfDone();
     return true;
   }

@@ -205,7 +205,7 @@ public final class Session extends Path {
       send |= restricted && !urged;
       urged |= send;
     }
-    server.padIfNearlyFull(out);
+    server.padIfNearlyFull(out, this);
     if (send && !proven) {
       allowanceBytes -= out.position() + trailerBytes;
     }

@@ -9,6 +9,8 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.logging.Level;
@@ -38,15 +40,18 @@ public final class Driver<E extends Endpoint<?>> {
   /** The longest sleep with a timer set, since the clock may jump past it. */
   private static final long MAX_SLEEP_NANOS = 1_000_000_000;
 
+  /** The most news delivered before what it has caused is sent. */
+  private static final int DELIVERY_BATCH = 32;
+
   private static final long MAX_FLUSH_NANOS = 1_000_000_000;
 
   /** The layer above. The event loop calls it. */
   public interface Listener {
-    /** Polls the endpoint for news. The lock is held, so nothing of the application's may run. */
-    void collect(long now);
-
-    /** Acts on what was collected, without the lock. */
-    void deliver();
+    /**
+     * Polls the endpoint for news, and adds what is to be done about each piece. The lock is held
+     * here, so nothing of the application's may run, and is not held when those are run.
+     */
+    void collect(Queue<Runnable> deliveries, long now);
 
     /** Whether other calls are likely to want a datagram soon. The lock is held. */
     boolean isBusy();
@@ -64,6 +69,7 @@ public final class Driver<E extends Endpoint<?>> {
   private final Listener listener;
   private final ReentrantLock lock = new ReentrantLock();
   private final Runnable serveTask;
+  private final Queue<Runnable> deliveries = new ArrayDeque<>();
 
   // Guarded by the lock.
   private long now;
@@ -116,6 +122,21 @@ public final class Driver<E extends Endpoint<?>> {
     return tick();
   }
 
+  /**
+   * As {@link #enter}, but returns the time when it was last read. That is enough to queue bytes,
+   * which are stamped only when they are sent.
+   */
+  @SuppressWarnings("LockNotBeforeTry") // Likewise.
+  public long enterToQueue() {
+    lock.lock();
+    return serving ? now : tick();
+  }
+
+  /** The time when it was last read, for statistics. It takes no lock. */
+  public long roughNanos() {
+    return now;
+  }
+
   /** Safety rests on time never running backwards, so even a user's own clock is held to that. */
   private long tick() {
     now = Math.max(now, clock.nowNanos());
@@ -166,7 +187,7 @@ public final class Driver<E extends Endpoint<?>> {
       endpoint.padForTrains(most > 1);
       int total = 0;
       while (total < Math.max(BATCH, 2 * most) && endpoint.mayHaveDatagram()) {
-        int count = sendTrain(port.trainLength(), total == 0 ? now : tick());
+        int count = sendTrain(port.trainLength(), tick());
         if (count == 0) {
           break;
         }
@@ -216,6 +237,11 @@ public final class Driver<E extends Endpoint<?>> {
     }
   }
 
+  /** On the loop's thread. If this is true, it must be served before any other driver. */
+  boolean isReadable() throws IOException {
+    return !closed && port.fetch();
+  }
+
   /** On the loop's thread: one round of everything. Returns whether any datagram came. */
   boolean serve() throws IOException {
     if (closed) {
@@ -263,20 +289,32 @@ public final class Driver<E extends Endpoint<?>> {
       if (drained || now - endpoint.nextTimer() > 10 * WATCH_NANOS) {
         endpoint.handleTimers(now);
       }
-      listener.collect(now);
+      listener.collect(deliveries, now);
     } finally {
       lock.unlock();
     }
-    listener.deliver();
+    for (int count = 1; !deliveries.isEmpty(); count++) {
+      try {
+        deliveries.remove().run();
+      } catch (RuntimeException | Error e) {
+        log.warn("Unexpected failure in delivering a call's news", e);
+      }
+      // The peer can work on these while this end works on the rest.
+      if (count % DELIVERY_BATCH == 0 && deliveries.size() >= DELIVERY_BATCH / 2) {
+        lock.lock();
+        try {
+          send();
+        } finally {
+          lock.unlock();
+        }
+      }
+    }
   }
 
   private void finishRound(boolean received) {
     lock.lock();
     try {
-      if (endpoint.mayHaveDatagram()) {
-        tick();
-        send();
-      }
+      send();
     } finally {
       serving = false;
       long nextNanos =
@@ -297,7 +335,6 @@ public final class Driver<E extends Endpoint<?>> {
     for (boolean more = true; more && System.nanoTime() - startNanos < MAX_FLUSH_NANOS; ) {
       lock.lock();
       try {
-        tick();
         send();
         more = !closed && (sending || endpoint.mayHaveDatagram());
       } finally {

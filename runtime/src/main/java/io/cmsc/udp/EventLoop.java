@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A thread that receives datagrams, fires timers and delivers news for some {@link Driver}s. */
 public final class EventLoop {
+  /** A poll of one socket is one system call, where the selector and then the socket are two. */
+  private static final int DIRECT_POLLS = 7;
+
   private static final SparingLog log = new SparingLog(EventLoop.class);
   private static final AtomicInteger threadNumber = new AtomicInteger();
 
@@ -40,6 +43,11 @@ public final class EventLoop {
               .thenComparingLong(driver -> driver.serial));
   private final long originNanos = System.nanoTime();
   private boolean stopped;
+
+  /** The driver that had all of the last traffic, if one did. */
+  private @Nullable Driver<?> sole;
+
+  private int directPolls;
 
   private EventLoop(String role, boolean isShared, boolean busyPoll) throws IOException {
     this.selector = Selector.open();
@@ -109,6 +117,7 @@ public final class EventLoop {
   /** On the loop's thread: lets go of a driver whose socket is closed, and frees its port. */
   void forget(Driver<?> driver) throws IOException {
     alarms.remove(driver);
+    sole = null;
     if (isShared) {
       selector.selectNow(onReadable);
     } else {
@@ -149,7 +158,10 @@ public final class EventLoop {
     for (int left = due.size(); left > 0; left--) {
       Driver<?> driver = due.remove();
       driver.isDue = false;
-      received |= driver.serve();
+      if (driver.serve()) {
+        sole = received ? null : driver;
+        received = true;
+      }
     }
     if (!stopped) {
       await(received);
@@ -160,7 +172,10 @@ public final class EventLoop {
     if (received) {
       spinner.onTraffic(System.nanoTime());
     }
-    if (selector.selectNow(onReadable) > 0 || !due.isEmpty() || spinner.spin()) {
+    if (spinner.isSpinning() || !due.isEmpty()) {
+      if (!poll() && due.isEmpty()) {
+        spinner.pause();
+      }
       return;
     }
     long waitNanos = alarms.isEmpty() ? Long.MAX_VALUE : alarms.first().alarmNanos - elapsedNanos();
@@ -168,10 +183,26 @@ public final class EventLoop {
     try {
       if (waitNanos > 0 && tasks.isEmpty()) {
         selector.select(onReadable, alarms.isEmpty() ? 0 : (waitNanos + 999_999) / 1_000_000);
+      } else {
+        selector.selectNow(onReadable);
       }
     } finally {
       asleep.set(false);
     }
+  }
+
+  /** Looks for datagrams without waiting, and returns whether there are any. */
+  private boolean poll() throws IOException {
+    if (sole == null || directPolls++ == DIRECT_POLLS) {
+      directPolls = 0;
+      return selector.selectNow(onReadable) > 0;
+    }
+    boolean readable = sole.isReadable();
+    if (readable) {
+      sole.serve();
+      spinner.onTraffic(System.nanoTime());
+    }
+    return readable;
   }
 
   private void onReadable(SelectionKey key) {

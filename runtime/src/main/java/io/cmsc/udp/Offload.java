@@ -1,5 +1,6 @@
 package io.cmsc.udp;
 
+import com.google.common.collect.Iterables;
 import io.netty.channel.ChannelException;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.unix.Socket;
@@ -17,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * native library, an optional dependency that is used for nothing else.
  */
 final class Offload {
+  /** A socket that is not among this many descriptors goes without. */
+  private static final int MAX_DESCRIPTORS = 4096;
+
   private static final int SOL_SOCKET = 1;
   private static final int SO_PROTOCOL = 38;
   private static final int UDP = 17;
@@ -41,7 +45,7 @@ final class Offload {
     InetSocketAddress bound = (InetSocketAddress) socket.getLocalAddress();
     // The JDK does not tell, but no two UDP sockets can have the same address.
     try (DirectoryStream<Path> all = Files.newDirectoryStream(Path.of("/proc/self/fd"))) {
-      for (Path each : all) {
+      for (Path each : Iterables.limit(all, MAX_DESCRIPTORS)) {
         Socket found = ifBoundTo(Integer.parseInt(each.getFileName().toString()), bound);
         if (found != null) {
           return new Offload(found);

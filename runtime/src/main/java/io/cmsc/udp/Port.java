@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +25,10 @@ final class Port {
   private static final ThreadLocal<ByteBuffer> receiveBuffers =
       ThreadLocal.withInitial(() -> ByteBuffer.allocate(Envelope.MAX_DATAGRAM_BYTES));
 
-  /** This many datagrams in one go are bulk traffic. */
-  private static final int BULK_DATAGRAMS = 32;
+  /** Traffic is bulk once this many datagrams have gone in bursts of some size. */
+  private static final int BULK_DATAGRAMS = 512;
+
+  private static final int BURST_DATAGRAMS = 4;
 
   /** The kernel's limits on a train. */
   private static final int MAX_TRAIN_DATAGRAMS = 64;
@@ -34,7 +37,7 @@ final class Port {
 
   final DatagramChannel socket;
   private final int datagramBytes;
-  private volatile boolean offloadSettled;
+  private final AtomicInteger untilOffload = new AtomicInteger(BULK_DATAGRAMS);
   private volatile @Nullable Offload segmenting;
   private volatile boolean coalescing;
 
@@ -44,6 +47,7 @@ final class Port {
 
   // The event loop's.
   private ByteBuffer received = ByteBuffer.allocate(0);
+  private boolean fetched;
   private int receivedOffset;
   private int receivedEnd;
   private InetSocketAddress source = new InetSocketAddress(0);
@@ -54,7 +58,9 @@ final class Port {
     this.train = ByteBuffer.allocate(datagramBytes);
     this.slots = new ByteBuffer[] {train};
     String choice = System.getProperty(OFFLOAD_PROPERTY, "");
-    offloadSettled = choice.equals("never") || choice.equals("always");
+    if (choice.equals("never") || choice.equals("always")) {
+      untilOffload.set(0);
+    }
     if (choice.equals("always")) {
       startOffload();
     }
@@ -62,9 +68,11 @@ final class Port {
 
   /** Takes note of how many datagrams were sent or received in one go. */
   void onBurst(int datagrams) {
-    if (datagrams >= BULK_DATAGRAMS && !offloadSettled) {
-      offloadSettled = true;
-      ForkJoinPool.commonPool().execute(this::startOffload);
+    if (datagrams >= BURST_DATAGRAMS && untilOffload.get() > 0) {
+      int before = untilOffload.getAndAdd(-datagrams);
+      if (before > 0 && before <= datagrams) {
+        ForkJoinPool.commonPool().execute(this::startOffload);
+      }
     }
   }
 
@@ -84,21 +92,31 @@ final class Port {
 
   /** Returns the next datagram, valid until the one after; or null. On the event loop. */
   @Nullable ByteBuffer receive() throws IOException {
-    if (receivedOffset == receivedEnd) {
-      received = receiveBuffers.get();
-      InetSocketAddress from = (InetSocketAddress) socket.receive(received.clear());
-      if (from == null) {
-        return null;
-      }
-      source = from;
-      receivedOffset = 0;
-      receivedEnd = received.flip().limit();
+    if (!fetch()) {
+      return null;
     }
+    fetched = false;
     int start = receivedOffset;
     receivedOffset = coalescing ? Envelope.endOf(received, start) : receivedEnd;
     return start == 0 && receivedOffset == receivedEnd
         ? received
         : received.slice(start, receivedOffset - start);
+  }
+
+  /** Returns whether there is a datagram, which it reads into the thread's one buffer. */
+  boolean fetch() throws IOException {
+    if (!fetched && !isInTrain()) {
+      received = receiveBuffers.get();
+      InetSocketAddress from = (InetSocketAddress) socket.receive(received.clear());
+      if (from == null) {
+        return false;
+      }
+      source = from;
+      receivedOffset = 0;
+      receivedEnd = received.flip().limit();
+      fetched = true;
+    }
+    return true;
   }
 
   /** Whether some of the last train is still to be {@linkplain #receive received}. */

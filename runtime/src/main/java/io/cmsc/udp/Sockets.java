@@ -3,10 +3,12 @@ package io.cmsc.udp;
 import io.cmsc.wire.Target;
 import java.io.IOException;
 import java.net.BindException;
+import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
+import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
@@ -32,7 +34,12 @@ public final class Sockets {
     if (address != null && address.isUnresolved()) {
       throw new BindException("Cannot listen on " + address + ": the host name is not known");
     }
-    DatagramChannel socket = DatagramChannel.open();
+    boolean onlyV4 =
+        address != null
+            && address.getAddress() instanceof Inet4Address
+            && !address.getAddress().isAnyLocalAddress();
+    DatagramChannel socket =
+        onlyV4 ? DatagramChannel.open(StandardProtocolFamily.INET) : DatagramChannel.open();
     try {
       socket.configureBlocking(false);
       String shortfall = sizeBuffers(socket, BUFFER_BYTES);

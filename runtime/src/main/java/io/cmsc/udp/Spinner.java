@@ -26,22 +26,13 @@ final class Spinner {
     trafficNanos = nanos;
   }
 
-  /** Returns true, after a very short pause, if the loop should poll again. */
-  boolean spin() {
-    if (forever) {
-      Thread.onSpinWait();
-      return true;
-    }
-    if (credit == 0 || System.nanoTime() - trafficNanos > SPIN_NANOS) {
-      return false;
-    }
-    yieldCore();
-    return true;
+  boolean isSpinning() {
+    return forever || (credit > 0 && System.nanoTime() - trafficNanos <= SPIN_NANOS);
   }
 
   /** The thread that the loop is waiting for may need this very core. */
   @SuppressWarnings("ThreadPriorityCheck")
-  private static void yieldCore() {
+  void pause() {
     Thread.yield();
   }
 }
