@@ -44,7 +44,10 @@ public final class Remote extends Timed {
   private String downReason = "";
   private boolean everHeard;
   private long heardNanos;
-  private long waitingSinceNanos = NEVER;
+
+  /** When to take the server for down, if an answer is awaited. */
+  private long silenceNanos = NEVER;
+
   private long probeNanos = NEVER;
   private int probes;
   private boolean portCheckDue;
@@ -87,7 +90,7 @@ public final class Remote extends Timed {
   public void probe(long now) {
     if (state == State.DOWN) {
       state = State.CONNECTING;
-      waitingSinceNanos = NEVER;
+      silenceNanos = NEVER;
       probes = 0;
     }
     expectAnswer(now);
@@ -117,7 +120,7 @@ public final class Remote extends Timed {
   }
 
   void onUnreachable(String reason, long now) {
-    if (state == State.UP && waitingSinceNanos == NEVER) {
+    if (state == State.UP && silenceNanos == NEVER) {
       return;
     }
     goDown(reason, now);
@@ -171,8 +174,8 @@ public final class Remote extends Timed {
 
   /** Something has been sent that the server should answer. */
   void expectAnswer(long now) {
-    if (waitingSinceNanos == NEVER && state != State.DOWN) {
-      waitingSinceNanos = now;
+    if (silenceNanos == NEVER && state != State.DOWN) {
+      beginWaiting(now);
       probeNanos = now + Math.max(PROBE_INTERVAL_NANOS, 2 * timeoutNanos());
       endpoint.timers.update(this);
     }
@@ -198,7 +201,7 @@ public final class Remote extends Timed {
       return;
     }
     boolean returned = state != State.UP || probes > 0;
-    waitingSinceNanos = NEVER;
+    silenceNanos = NEVER;
     probeNanos = NEVER;
     probes = 0;
     if (state != State.UP) {
@@ -212,7 +215,7 @@ public final class Remote extends Timed {
 
   private void goDown(String reason, long now) {
     downReason = reason;
-    waitingSinceNanos = NEVER;
+    silenceNanos = NEVER;
     if (state != State.DOWN) {
       state = State.DOWN;
       probeNanos = now + PROBE_INTERVAL_NANOS;
@@ -239,12 +242,12 @@ public final class Remote extends Timed {
     return !closed ? peer() : peers.isEmpty() ? null : peers.get(peers.size() - 1);
   }
 
-  private long silenceNanos() {
-    if (waitingSinceNanos == NEVER) {
-      return NEVER;
-    }
+  /**
+   * Fixed when the wait begins, like the first probe's time, so that a probe always comes first.
+   */
+  private void beginWaiting(long now) {
     long least = state == State.CONNECTING ? SILENCE_NANOS / 2 : SILENCE_NANOS;
-    return waitingSinceNanos + Math.max(least, 3 * timeoutNanos());
+    silenceNanos = now + Math.max(least, 3 * timeoutNanos());
   }
 
   /** The cause to give when nothing answers. */
@@ -259,19 +262,19 @@ public final class Remote extends Timed {
 
   @Override
   long nextTimer() {
-    return isGone() ? NEVER : Math.min(probeNanos, silenceNanos());
+    return isGone() ? NEVER : Math.min(probeNanos, silenceNanos);
   }
 
   @Override
   void onTimer(long now) {
     if (probeNanos <= now) {
       // After a pause of this process, answers may be waiting: give the server its time afresh.
-      if (waitingSinceNanos != NEVER && now - probeNanos > SILENCE_NANOS / 2) {
-        waitingSinceNanos = now;
+      if (silenceNanos != NEVER && now - probeNanos > SILENCE_NANOS / 2) {
+        beginWaiting(now);
       }
       sendProbe(now);
     }
-    if (silenceNanos() <= now) {
+    if (silenceNanos <= now) {
       goDown(describeSilence(), now);
     }
   }

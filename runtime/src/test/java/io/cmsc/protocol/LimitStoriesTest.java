@@ -242,6 +242,29 @@ class LimitStoriesTest extends Story {
     assertThat(server.queued).hasSize(1);
   }
 
+  @Test
+  void aChangeOfKeyDoesNotCutShortTheWaitForASlowServer() {
+    List<List<SharedKey>> inForce = new ArrayList<>(List.of(List.of(key(1), key(2))));
+    keys = () -> inForce.get(0);
+    server();
+    Client client = client();
+    net.delay = packet -> 900 * MS;
+    client.echo("slow");
+    net.run(10 * S);
+    net.partition();
+    client.send("lost");
+    inForce.set(0, List.of(key(2), key(1)));
+    net.sent.clear();
+    long start = net.now;
+
+    net.runUntil(() -> client.remote.state() == Remote.State.DOWN, 60 * S);
+
+    // Probes are the only datagrams this small, with keys.
+    assertThat(net.sent.stream().filter(packet -> packet.bytes.length == 96).count())
+        .isGreaterThan(3);
+    assertThat(net.now - start).isGreaterThan(5 * S);
+  }
+
   private static SharedKey key(int number) {
     byte[] secret = new byte[SharedKey.SECRET_BYTES];
     secret[0] = (byte) number;
