@@ -63,7 +63,7 @@ final class Comparisons implements AutoCloseable {
       for (Entry entry : entries) {
         Pair pair = pair(entry.setup.transport());
         pair.open(entry.setup, entry.channels);
-        pair.warmUp(entry.workload, entry.size, plan.warmUpSeconds());
+        pair.warmUp(entry.workload, entry.size, run == 0 ? plan.warmUpSeconds() : plan.seconds());
         Figures figures = pair.run(entry.workload, entry.size, plan.seconds());
         pair.reset();
         entry.runs.add(figures);

@@ -78,7 +78,7 @@ final class Footprint {
 
     plan.progress("an idle client and server");
     pair.client.ask("connect", SETUP, port, 1);
-    Thread.sleep(2000);
+    Thread.sleep(plan.quick() ? 2000 : 10_000);
     int seconds = plan.quick() ? 3 : 20;
     double cpu = pair.cpuSeconds();
     Thread.sleep(1000L * seconds);

@@ -60,8 +60,8 @@ final class Links {
       report.note("1% loss", "skipped: needs root, unshare, ip and nft (" + e.getMessage() + ")");
       return;
     }
-    try (Pair ours = lossy(plan, Setup.of(CMSC));
-        Pair grpc = lossy(plan, Setup.of(GRPC))) {
+    try (Pair ours = lossy(plan, report, Setup.of(CMSC));
+        Pair grpc = lossy(plan, report, Setup.of(GRPC))) {
       for (int rate : plan.quick() ? new int[] {1000} : RATES) {
         // Enough calls that the slowest hundredth is more than a handful.
         double seconds = Math.max(2 * plan.seconds(), 1000.0 / rate);
@@ -82,17 +82,24 @@ final class Links {
   }
 
   /** A warmed-up pair in a network namespace of its own, where 1% of all packets are dropped. */
-  private static Pair lossy(Plan plan, Setup setup) throws IOException, InterruptedException {
+  private static Pair lossy(Plan plan, Report report, Setup setup)
+      throws IOException, InterruptedException {
     List<String> alone =
         List.of("unshare", "--net", "sh", "-c", "ip link set lo up && exec \"$@\"", "-");
-    Jvm server = new Jvm(plan.directory(), alone, plan.flags());
+    // At these rates a large young generation goes cold, and faulting it in stalls either
+    // transport.
+    List<String> flags = new ArrayList<>(plan.flags());
+    flags.add("-Xmn16m");
+    Jvm server = new Jvm(plan.directory(), alone, flags);
     // Once it answers, it is surely in its own namespace.
     server.ask("cpu");
     String inside = "--net=/proc/" + server.pid() + "/ns/net";
-    Pair pair =
-        new Pair(server, new Jvm(plan.directory(), List.of("nsenter", inside), plan.flags()));
+    Pair pair = new Pair(server, new Jvm(plan.directory(), List.of("nsenter", inside), flags));
     pair.open(setup, 1);
     pair.warmUp("flight", 8, 2 + plan.warmUpSeconds());
+    pair.warmUp("rate", 1000, plan.warmUpSeconds());
+    double floor = pair.run("rate", 1000, 2 * plan.seconds()).get("p99");
+    report.note("No loss, 1,000 calls a second, p99 of " + setup, Report.number(floor) + " µs");
     Jvm.run("nsenter", inside, "nft", LOSS_RULES);
     pair.warmUp("rate", 1000, plan.warmUpSeconds());
     return pair;

@@ -11,9 +11,9 @@ import java.util.List;
  * @param seconds the length of one measured run
  */
 record Plan(Path directory, List<String> flags, boolean quick, int runs, double seconds) {
-  /** The most that each run waits for the compilers. */
+  /** The most that the first run of some work waits for the compilers. */
   double warmUpSeconds() {
-    return quick ? 2 : 30;
+    return quick ? 1.5 : 20;
   }
 
   void progress(String what) {

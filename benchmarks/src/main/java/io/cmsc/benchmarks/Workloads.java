@@ -25,7 +25,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
-import org.HdrHistogram.ConcurrentHistogram;
+import org.HdrHistogram.AtomicHistogram;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -34,6 +34,9 @@ import org.HdrHistogram.Histogram;
  */
 final class Workloads {
   private static final Payload SMALL = payload(32);
+
+  /** Histograms have a fixed range, since growing one would show in it. */
+  private static final long LONGEST_NANOS = 60_000_000_000L;
 
   /** One timed operation. */
   interface Operation {
@@ -80,7 +83,7 @@ final class Workloads {
   }
 
   static Map<String, Double> oneAtATime(Operation operation, long nanos) throws Exception {
-    Histogram times = new Histogram(3);
+    Histogram times = new Histogram(LONGEST_NANOS, 3);
     long start = System.nanoTime();
     for (long before = start; before - start < nanos; ) {
       operation.run();
@@ -118,7 +121,7 @@ final class Workloads {
 
   /** Calls on a schedule, whatever became of earlier calls, and times each from when it was due. */
   static Map<String, Double> atRate(Channel channel, int perSecond, long nanos) throws Exception {
-    Histogram times = new ConcurrentHistogram(3);
+    Histogram times = new AtomicHistogram(LONGEST_NANOS, 3);
     Semaphore finished = new Semaphore(0);
     CompletableFuture<Boolean> failure = new CompletableFuture<>();
     int calls = (int) (nanos * perSecond / 1_000_000_000);
