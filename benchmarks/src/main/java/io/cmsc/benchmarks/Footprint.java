@@ -80,14 +80,23 @@ final class Footprint {
     pair.client.ask("connect", SETUP, port, 1);
     Thread.sleep(plan.quick() ? 2000 : 10_000);
     int seconds = plan.quick() ? 3 : 20;
+    double library = libraryCpuSeconds(pair);
     double cpu = pair.cpuSeconds();
     Thread.sleep(1000L * seconds);
     double percent = 100 * (pair.cpuSeconds() - cpu) / seconds;
+    double libraryPercent = 100 * (libraryCpuSeconds(pair) - library) / seconds;
     pair.reset();
     report.add(
         "An idle client and server, both JVMs",
         Report.number(percent) + "% of a core",
         "< 1%",
         percent < 1);
+    report.note(
+        "The part of that in cmsc's and gRPC's threads",
+        Report.number(libraryPercent) + "% of a core");
+  }
+
+  private static double libraryCpuSeconds(Pair pair) throws IOException {
+    return pair.server.ask("threads").get("cpu") + pair.client.ask("threads").get("cpu");
   }
 }

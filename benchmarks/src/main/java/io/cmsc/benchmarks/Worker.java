@@ -13,6 +13,8 @@ import java.io.InputStreamReader;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
+import java.lang.management.ThreadInfo;
+import java.lang.management.ThreadMXBean;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -67,6 +69,7 @@ public final class Worker {
               cpuSeconds(),
               "jit",
               ManagementFactory.getCompilationMXBean().getTotalCompilationTime() / 1e3);
+      case "threads" -> Map.of("cpu", libraryCpuSeconds());
       case "memory" -> memory();
       default -> throw new IllegalArgumentException(words[0]);
     };
@@ -149,6 +152,18 @@ public final class Worker {
   private static double cpuSeconds() {
     return ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getProcessCpuTime()
         / 1e9;
+  }
+
+  /** The processor time of the live threads that cmsc and gRPC have started. */
+  private static double libraryCpuSeconds() {
+    ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+    long nanos = 0;
+    for (ThreadInfo thread : threads.getThreadInfo(threads.getAllThreadIds())) {
+      if (thread != null && thread.getThreadName().matches("(cmsc|grpc)-.*")) {
+        nanos += threads.getThreadCpuTime(thread.getThreadId());
+      }
+    }
+    return nanos / 1e9;
   }
 
   /** The heap that survives a collection, and the server's counters. */
