@@ -55,6 +55,7 @@ final class Fleet implements AutoCloseable {
                 "-XX:+ExitOnOutOfMemoryError",
                 "-XX:+DisplayVMOutputToStderr",
                 "-XX:+UseSerialGC",
+                "-XX:MarkSweepDeadRatio=0",
                 // These are short lives, and a killed one would leave its statistics file behind.
                 "-XX:TieredStopAtLevel=1",
                 "-XX:-UsePerfData",

@@ -14,6 +14,8 @@ import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryType;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -70,7 +72,13 @@ final class ServerNode {
     Map<String, Long> status = new LinkedHashMap<>();
     if (command.equals("heap")) {
       ManagementFactory.getMemoryMXBean().gc();
-      status.put("heap", ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+      // As the collection left it: the present use counts the buffers that threads have since
+      // claimed.
+      for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
+        if (pool.getType() == MemoryType.HEAP) {
+          status.merge("heap", pool.getCollectionUsage().getUsed(), Long::sum);
+        }
+      }
     }
     status.putAll(CmscStats.of(server).counters());
     return status;
