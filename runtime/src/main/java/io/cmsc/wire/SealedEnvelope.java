@@ -1,5 +1,6 @@
 package io.cmsc.wire;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.nio.ByteBuffer;
@@ -20,12 +21,16 @@ import org.jspecify.annotations.Nullable;
  * salt. Nothing stored goes into a salt, so no crash or copied directory can repeat a nonce.
  *
  * <pre>
- *   0        5            13          29            33
- *   +--------+------------+-----------+-------------+----------------+----------+
- *   | prefix | key id (8) | salt (16) | counter (4) | encrypted body | tag (16) |
- *   +--------+------------+-----------+-------------+----------------+----------+
- *   |&lt;------------- authenticated ---------------&gt;|
+ *   0        5             8            16          32
+ *   +--------+-------------+------------+-----------+----------------+----------+
+ *   | prefix | counter (3) | key id (8) | salt (16) | encrypted body | tag (16) |
+ *   +--------+-------------+------------+-----------+----------------+----------+
+ *   |&lt;------- nonce (12) -------&gt;|
  * </pre>
+ *
+ * <p>The tag covers every byte with no associated data: the prefix and counter are in the nonce,
+ * and the key id and salt choose the traffic key. That, and a body of whole blocks in a 1,200-byte
+ * datagram, are each worth about a sixth of the JDK's time to seal.
  */
 final class SealedEnvelope extends Envelope {
   /** Datagrams under one traffic key: the confidentiality limit of RFC 9001, section 6.6. */
@@ -34,11 +39,12 @@ final class SealedEnvelope extends Envelope {
   /** Peers' traffic keys that are kept. Another is derived again when it is next needed. */
   private static final int MAX_PEER_KEYS = 16_384;
 
-  private static final int KEY_ID_OFFSET = PREFIX_BYTES;
+  private static final int COUNTER_OFFSET = PREFIX_BYTES;
+  private static final int KEY_ID_OFFSET = COUNTER_OFFSET + 3;
   private static final int SALT_OFFSET = KEY_ID_OFFSET + 8;
   private static final int SALT_BYTES = 16;
-  private static final int COUNTER_OFFSET = SALT_OFFSET + SALT_BYTES;
-  private static final int BODY_OFFSET = COUNTER_OFFSET + 4;
+  private static final int BODY_OFFSET = SALT_OFFSET + SALT_BYTES;
+  private static final int NONCE_BYTES = 12;
   private static final int TAG_BYTES = 16;
   private static final byte[] TO_SERVER = "cmsc 1 to server".getBytes(US_ASCII);
   private static final byte[] TO_CLIENT = "cmsc 1 to client".getBytes(US_ASCII);
@@ -64,7 +70,7 @@ final class SealedEnvelope extends Envelope {
   private final int datagramsPerSalt;
   private final Cipher sealer = newCipher();
   private final Cipher opener = newCipher();
-  private final ByteBuffer nonce = ByteBuffer.allocate(12);
+
   private final Map<Long, SharedKey> keysById = new HashMap<>();
   private final Map<SharedKey, Outgoing> outgoing = new HashMap<>();
   private final Map<Sender, SecretKeySpec> incoming = new LinkedHashMap<>(16, 0.75f, true);
@@ -79,6 +85,7 @@ final class SealedEnvelope extends Envelope {
 
   SealedEnvelope(Side side, KeyRing ring, RandomGenerator random, int datagramsPerSalt) {
     super(side, true);
+    checkArgument(datagramsPerSalt > 0 && datagramsPerSalt <= 1 << 24, "the counter must not wrap");
     this.ring = ring;
     this.random = random;
     this.datagramsPerSalt = datagramsPerSalt;
@@ -154,7 +161,8 @@ final class SealedEnvelope extends Envelope {
     }
     datagram.putLong(KEY_ID_OFFSET, key.id());
     datagram.put(SALT_OFFSET, out.salt);
-    datagram.putInt(COUNTER_OFFSET, out.counter++);
+    datagram.put(COUNTER_OFFSET, (byte) (out.counter >>> 16));
+    datagram.putShort(COUNTER_OFFSET + 1, (short) out.counter++);
     int start = datagram.arrayOffset() + BODY_OFFSET;
     int length = datagram.limit() - BODY_OFFSET - TAG_BYTES;
     try {
@@ -205,11 +213,12 @@ final class SealedEnvelope extends Envelope {
     return Opened.OK;
   }
 
-  private void begin(Cipher cipher, int mode, SecretKeySpec trafficKey, ByteBuffer datagram)
+  private static void begin(Cipher cipher, int mode, SecretKeySpec trafficKey, ByteBuffer datagram)
       throws GeneralSecurityException {
-    nonce.putInt(8, datagram.getInt(COUNTER_OFFSET));
-    cipher.init(mode, trafficKey, new GCMParameterSpec(TAG_BYTES * 8, nonce.array()));
-    cipher.updateAAD(datagram.array(), datagram.arrayOffset(), BODY_OFFSET);
+    cipher.init(
+        mode,
+        trafficKey,
+        new GCMParameterSpec(TAG_BYTES * 8, datagram.array(), datagram.arrayOffset(), NONCE_BYTES));
   }
 
   private static SecretKeySpec trafficKey(SharedKey key, byte[] salt, boolean toServer) {

@@ -91,14 +91,39 @@ class VectorsTest {
       Envelope client = new SealedEnvelope(Envelope.Side.CLIENT, () -> keys, new SecureRandom(), 4);
       for (int i = 0; i < 12; i++) {
         byte[] datagram = close(client, new byte[1]);
-        salts.add(HEX.formatHex(datagram, 13, 29));
-        nonces.add(HEX.formatHex(datagram, 13, 33));
+        salts.add(HEX.formatHex(datagram, 16, 32));
+        nonces.add(HEX.formatHex(datagram, 5, 32));
         assertThat(server.open(ByteBuffer.wrap(datagram))).isEqualTo(Envelope.Opened.OK);
       }
     }
 
     assertThat(salts).hasSize(9);
     assertThat(nonces).hasSize(36);
+  }
+
+  @Test
+  void theCounterCarriesIntoItsThirdByte() {
+    Envelope client = new SealedEnvelope(Envelope.Side.CLIENT, () -> keys, new SecureRandom());
+    for (int i = 0; i < 0x010203; i++) {
+      close(client, new byte[0]);
+    }
+
+    assertThat(HEX.formatHex(close(client, new byte[0]), 5, 8)).isEqualTo("010203");
+  }
+
+  @Test
+  void everyBitIsAuthenticatedEvenOnceTheTrafficKeyIsKnown() throws IOException {
+    Envelope server = new SealedEnvelope(Envelope.Side.SERVER, () -> keys, new SecureRandom());
+    byte[] sealed = vector("sealed");
+    for (int bit = 0; bit < 8 * sealed.length; bit++) {
+      byte[] changed = sealed.clone();
+      changed[bit / 8] ^= (byte) (1 << (bit % 8));
+
+      assertThat(server.open(ByteBuffer.wrap(sealed.clone()))).isEqualTo(Envelope.Opened.OK);
+      assertThat(server.open(ByteBuffer.wrap(changed)))
+          .as("bit %d", bit)
+          .isNotEqualTo(Envelope.Opened.OK);
+    }
   }
 
   @Test
