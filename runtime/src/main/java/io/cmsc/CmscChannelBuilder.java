@@ -135,7 +135,10 @@ public final class CmscChannelBuilder extends ForwardingChannelBuilder2<CmscChan
     return this;
   }
 
-  /** Gives the channel a network thread that polls without sleeping, and so takes a whole core. */
+  /**
+   * Gives the channel a network thread that polls without sleeping, and so takes a whole core. A
+   * blocking call that is the channel's only one polls in that thread's place, for up to 1 ms.
+   */
   public CmscChannelBuilder busyPoll() {
     assembly.config().busyPoll();
     return this;

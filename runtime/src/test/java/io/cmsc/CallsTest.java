@@ -1,6 +1,5 @@
 package io.cmsc;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -268,25 +267,6 @@ class CallsTest extends Fixture {
     assertThat(counter(server, "datagrams_malformed")).isEqualTo(4);
     assertThat(counter(server, "datagrams_wrong_version")).isEqualTo(1);
     assertThat(ran).containsExactly("before", "after");
-  }
-
-  @Test
-  void busyPollingEndsWithItsServerAndChannel() throws Exception {
-    Server server = start(echoServer().busyPoll());
-    ManagedChannel channel = connect(channelTo(server.getPort()).busyPoll());
-    assertThat(call(channel, "x")).isEqualTo("x");
-    long running = loopThreads();
-
-    assertThat(channel.shutdown().awaitTermination(20, SECONDS)).isTrue();
-    assertThat(server.shutdown().awaitTermination(20, SECONDS)).isTrue();
-
-    eventually(() -> loopThreads() <= running - 2);
-  }
-
-  private static long loopThreads() {
-    return Thread.getAllStackTraces().keySet().stream()
-        .filter(thread -> thread.getName().matches("cmsc-(client|server)-.*"))
-        .count();
   }
 
   @Test

@@ -12,6 +12,7 @@ import io.cmsc.udp.EventLoop;
 import io.cmsc.udp.PortCheck;
 import io.cmsc.udp.Sockets;
 import io.cmsc.udp.SparingLog;
+import io.cmsc.udp.StandIn;
 import io.cmsc.wire.Envelope;
 import io.grpc.ChannelCredentials;
 import io.grpc.ChannelLogger;
@@ -55,6 +56,7 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
   final Driver<ClientEndpoint> driver;
   final Destinations destinations;
   final SocketAddress localAddress;
+  final @Nullable StandIn standIn;
 
   private final @Nullable StateDirectory state;
   private final ScheduledExecutorService timer;
@@ -85,6 +87,7 @@ final class CmscClient implements ClientTransportFactory, Driver.Listener {
     }
     EventLoop loop = config.busyPoll ? EventLoop.dedicated("client", true) : EventLoop.shared();
     this.driver = new Driver<>(endpoint, socket, config.clock, loop, this);
+    this.standIn = config.busyPoll ? new StandIn(driver) : null;
     this.timer = SharedResourceHolder.get(GrpcUtil.TIMER_SERVICE);
     this.destinations = new Destinations(driver, timer, this::resetBackOff);
   }

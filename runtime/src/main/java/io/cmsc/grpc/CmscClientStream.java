@@ -10,6 +10,7 @@ import io.cmsc.protocol.Failure;
 import io.cmsc.protocol.Remote;
 import io.cmsc.protocol.Settings;
 import io.cmsc.udp.Driver;
+import io.cmsc.udp.StandIn;
 import io.grpc.Attributes;
 import io.grpc.CallOptions;
 import io.grpc.Deadline;
@@ -139,6 +140,8 @@ final class CmscClientStream extends AbstractClientStream {
 
   private void flushOutbox(boolean last) {
     onSendingBytes(outbox.bytes());
+    StandIn standIn = transport.client.standIn;
+    boolean polls = false;
     long now = deadline == null ? driver.enterToQueue() : driver.enter();
     try {
       if (stopped) {
@@ -147,11 +150,23 @@ final class CmscClientStream extends AbstractClientStream {
       }
       if (call == null) {
         call = open(now);
+        polls =
+            standIn != null
+                && standIn.onCall(
+                    method.getType() == MethodDescriptor.MethodType.UNARY
+                        && WaitingExecutor.isBlocking(options));
       }
       outbox.moveTo(call, last, now);
     } finally {
       driver.leave();
     }
+    if (standIn != null && polls) {
+      standIn.poll(() -> inbound.closed, this::collectOwn);
+    }
+  }
+
+  private @Nullable Runnable collectOwn() {
+    return call != null && driver.endpoint().pollNewsOf(call) ? collect(call) : null;
   }
 
   /** Closes the listener with a status of this end's, and cancels the call. */
@@ -222,7 +237,7 @@ final class CmscClientStream extends AbstractClientStream {
     final Serial serial = new Serial(this::deframeFailed);
     private final BlockReader reader;
     private boolean sawHeaders;
-    private boolean closed;
+    private volatile boolean closed;
     private boolean broken;
     private boolean settled;
     private long unreportedBytes;

@@ -127,6 +127,11 @@ public final class ClientEndpoint extends Endpoint<ClientCall> {
     return remote;
   }
 
+  /** Does what {@link #pollNews} would if this call's news comes before all other, and says so. */
+  public boolean pollNewsOf(ClientCall call) {
+    return remoteNews.isEmpty() && isNextNews(call) && pollNews() != null;
+  }
+
   @Override
   public boolean hasNews() {
     return super.hasNews() || !remoteNews.isEmpty();

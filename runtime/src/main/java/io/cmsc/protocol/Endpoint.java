@@ -178,6 +178,10 @@ public abstract class Endpoint<C extends Call> {
     return call;
   }
 
+  final boolean isNextNews(C call) {
+    return news.peek() == call;
+  }
+
   /** Whether any of this endpoint's polls for news would return something. */
   public boolean hasNews() {
     return !news.isEmpty();

@@ -1,8 +1,8 @@
 package io.cmsc.stub;
 
+import io.cmsc.grpc.WaitingExecutor;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.Executor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.logging.Level;
 import java.util.logging.Logger;
@@ -11,7 +11,7 @@ import java.util.logging.Logger;
  * Runs one blocking call's callbacks on the thread that waits for it. gRPC submits them one batch
  * at a time, so the queue holds a few tasks at most.
  */
-final class CallerExecutor implements Executor {
+final class CallerExecutor implements WaitingExecutor {
   private static final Logger logger = Logger.getLogger(CallerExecutor.class.getName());
 
   private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();

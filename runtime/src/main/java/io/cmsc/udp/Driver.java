@@ -13,8 +13,10 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs an {@link Endpoint} on a socket and a clock. Any thread may use the endpoint between {@link
@@ -68,6 +70,12 @@ public final class Driver<E extends Endpoint<?>> {
   private final EventLoop loop;
   private final Listener listener;
   private final ReentrantLock lock = new ReentrantLock();
+
+  /**
+   * Held by whoever receives and delivers: the loop, or a {@link StandIn}. Taken before the lock.
+   */
+  private final ReentrantLock baton = new ReentrantLock();
+
   private final Runnable serveTask;
   private final Queue<Runnable> deliveries = new ArrayDeque<>();
 
@@ -82,7 +90,7 @@ public final class Driver<E extends Endpoint<?>> {
   public Driver(
       E endpoint, DatagramChannel socket, BoundedClock clock, EventLoop loop, Listener listener) {
     this.endpoint = endpoint;
-    this.port = new Port(socket, endpoint.settings().datagramBytes());
+    this.port = new Port(socket, endpoint.settings().datagramBytes(), loop.isBusyPolling());
     this.clock = clock;
     this.loop = loop;
     this.listener = listener;
@@ -237,45 +245,90 @@ public final class Driver<E extends Endpoint<?>> {
     }
   }
 
-  /** On the loop's thread. If this is true, it must be served before any other driver. */
-  boolean isReadable() throws IOException {
-    return !closed && port.fetch();
-  }
-
   /** On the loop's thread: one round of everything. Returns whether any datagram came. */
   boolean serve() throws IOException {
-    if (closed) {
-      return false;
+    baton.lock();
+    try {
+      return !closed && serveRound(false);
+    } finally {
+      baton.unlock();
     }
+  }
+
+  /**
+   * On the loop's thread: a round if there is a datagram, and returns whether there was.
+   *
+   * @param wasEmpty whether the socket had none a moment ago
+   */
+  boolean poll(boolean wasEmpty) throws IOException {
+    baton.lock();
+    try {
+      // A short datagram that has only just come is likely to be alone, and asking costs time.
+      return !closed && port.fetch() && serveRound(wasEmpty && port.endsShort());
+    } finally {
+      baton.unlock();
+    }
+  }
+
+  private boolean serveRound(boolean oneTrain) throws IOException {
+    int most = oneTrain ? 1 : BATCH;
     int received = 0;
     try {
-      for (ByteBuffer datagram; received < BATCH && (datagram = port.receive()) != null; ) {
-        received += handleTrain(datagram);
+      for (ByteBuffer datagram; received < most && (datagram = port.receive()) != null; ) {
+        lock.lock();
+        try {
+          serving = true;
+          received += handleTrain(datagram, tick());
+        } finally {
+          lock.unlock();
+        }
       }
       port.onBurst(received);
       // While datagrams are still queued, a timer may be about to be answered.
-      deliverNews(received < BATCH);
+      deliverNews(received < most);
     } finally {
-      finishRound(received > 0);
+      finishRound(received > 0 || loop.isResting());
     }
     return received > 0;
   }
 
-  /** Hands over a datagram and any that came with it, and returns how many. */
-  private int handleTrain(ByteBuffer first) throws IOException {
-    int count = 0;
-    lock.lock();
+  /**
+   * On a {@link StandIn}'s thread: receives one train, if there is one and the loop is not at work.
+   * It runs what {@code ownNews} returns, and leaves all other news to the loop.
+   */
+  void pollFor(Supplier<@Nullable Runnable> ownNews) throws IOException {
+    if (baton.hasQueuedThreads() || !baton.tryLock()) {
+      return;
+    }
     try {
-      serving = true;
-      tick();
-      for (ByteBuffer datagram = first;
-          datagram != null;
-          datagram = port.isInTrain() ? port.receive() : null) {
-        endpoint.handleDatagram(datagram, port.source(), now);
-        count++;
+      ByteBuffer datagram = closed ? null : port.receive();
+      if (datagram == null) {
+        return;
+      }
+      Runnable delivery;
+      long time = enter();
+      try {
+        handleTrain(datagram, time);
+        delivery = ownNews.get();
+      } finally {
+        leave();
+      }
+      if (delivery != null) {
+        delivery.run();
       }
     } finally {
-      lock.unlock();
+      baton.unlock();
+    }
+  }
+
+  /** Hands over a datagram and any that came with it, and returns how many. The lock is held. */
+  private int handleTrain(ByteBuffer first, long time) throws IOException {
+    int count = 0;
+    for (ByteBuffer datagram = first;
+        datagram != null;
+        datagram = port.isInTrain() ? port.receive() : null) {
+      endpoint.handleDatagram(datagram, port.source(), time);
+      count++;
     }
     return count;
   }
@@ -311,14 +364,13 @@ public final class Driver<E extends Endpoint<?>> {
     }
   }
 
-  private void finishRound(boolean received) {
+  private void finishRound(boolean watch) {
     lock.lock();
     try {
       send();
     } finally {
       serving = false;
-      long nextNanos =
-          Math.min(endpoint.nextTimer(), received ? now + WATCH_NANOS : Settings.NEVER);
+      long nextNanos = Math.min(endpoint.nextTimer(), watch ? now + WATCH_NANOS : Settings.NEVER);
       armedNanos = nextNanos;
       if (needsLoop()) {
         loop.serveSoon(this);
@@ -352,11 +404,13 @@ public final class Driver<E extends Endpoint<?>> {
           if (closed) {
             return;
           }
+          baton.lock();
           try {
             deliverNews(false);
             flush();
           } finally {
             closed = true;
+            baton.unlock();
             closeSocket();
             then.run();
           }

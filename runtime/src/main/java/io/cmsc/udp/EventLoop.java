@@ -10,13 +10,17 @@ import java.util.TreeSet;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A thread that receives datagrams, fires timers and delivers news for some {@link Driver}s. */
 public final class EventLoop {
   /** A poll of one socket is one system call, where the selector and then the socket are two. */
-  private static final int DIRECT_POLLS = 7;
+  private static final int DIRECT_POLLS = 63;
+
+  /** Fewer where other channels' sockets are waiting for their turn. */
+  private static final int SHARED_DIRECT_POLLS = 7;
 
   private static final SparingLog log = new SparingLog(EventLoop.class);
   private static final AtomicInteger threadNumber = new AtomicInteger();
@@ -48,6 +52,10 @@ public final class EventLoop {
   private @Nullable Driver<?> sole;
 
   private int directPolls;
+  private boolean wasEmpty;
+
+  /** Until then a {@link StandIn} is likely to be polling in this loop's place. */
+  private volatile long restEndNanos;
 
   private EventLoop(String role, boolean isShared, boolean busyPoll) throws IOException {
     this.selector = Selector.open();
@@ -92,8 +100,37 @@ public final class EventLoop {
   void execute(Runnable task) {
     tasks.add(task);
     if (asleep.get() && asleep.compareAndSet(true, false)) {
+      wake();
+    }
+  }
+
+  private void wake() {
+    if (isBusyPolling()) {
+      LockSupport.unpark(thread);
+    } else {
       selector.wakeup();
     }
+  }
+
+  boolean isBusyPolling() {
+    return spinner.isForever();
+  }
+
+  /** Has a busy-polling loop leave its socket alone for this long, but for tasks and timers. */
+  void rest(long nanos) {
+    restEndNanos = elapsedNanos() + nanos;
+  }
+
+  void endRest() {
+    if (restEndNanos != 0) {
+      restEndNanos = 0;
+      LockSupport.unpark(thread);
+    }
+  }
+
+  boolean isResting() {
+    long end = restEndNanos;
+    return end != 0 && elapsedNanos() < end;
   }
 
   /** On the loop's thread: has the driver served before the loop next sleeps. */
@@ -170,9 +207,11 @@ public final class EventLoop {
 
   private void await(boolean received) throws IOException {
     if (received) {
+      wasEmpty = false;
       spinner.onTraffic(System.nanoTime());
     }
-    if (spinner.isSpinning() || !due.isEmpty()) {
+    boolean resting = isResting();
+    if ((spinner.isSpinning() && !resting) || !due.isEmpty()) {
       if (!poll() && due.isEmpty()) {
         spinner.pause();
       }
@@ -181,7 +220,12 @@ public final class EventLoop {
     long waitNanos = alarms.isEmpty() ? Long.MAX_VALUE : alarms.first().alarmNanos - elapsedNanos();
     asleep.set(true);
     try {
-      if (waitNanos > 0 && tasks.isEmpty()) {
+      if (resting) {
+        // Not in the selector, where each of the stand-in's datagrams would wake this thread.
+        if (tasks.isEmpty()) {
+          LockSupport.parkNanos(Math.min(waitNanos, restEndNanos - elapsedNanos()));
+        }
+      } else if (waitNanos > 0 && tasks.isEmpty()) {
         selector.select(onReadable, alarms.isEmpty() ? 0 : (waitNanos + 999_999) / 1_000_000);
       } else {
         selector.selectNow(onReadable);
@@ -193,13 +237,13 @@ public final class EventLoop {
 
   /** Looks for datagrams without waiting, and returns whether there are any. */
   private boolean poll() throws IOException {
-    if (sole == null || directPolls++ == DIRECT_POLLS) {
+    if (sole == null || directPolls++ == (isShared ? SHARED_DIRECT_POLLS : DIRECT_POLLS)) {
       directPolls = 0;
       return selector.selectNow(onReadable) > 0;
     }
-    boolean readable = sole.isReadable();
+    boolean readable = sole.poll(wasEmpty);
+    wasEmpty = !readable;
     if (readable) {
-      sole.serve();
       spinner.onTraffic(System.nanoTime());
     }
     return readable;

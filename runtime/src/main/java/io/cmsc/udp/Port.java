@@ -45,14 +45,19 @@ final class Port {
   private ByteBuffer train;
   private ByteBuffer[] slots;
 
-  // The event loop's.
+  // The receiving thread's.
+  private final @Nullable ByteBuffer buffer;
   private ByteBuffer received = ByteBuffer.allocate(0);
   private boolean fetched;
   private int receivedOffset;
   private int receivedEnd;
   private InetSocketAddress source = new InetSocketAddress(0);
 
-  Port(DatagramChannel socket, int datagramBytes) {
+  /**
+   * With {@code ownBuffer} any thread may receive. Without, the ports of a loop share its buffer.
+   */
+  Port(DatagramChannel socket, int datagramBytes, boolean ownBuffer) {
+    this.buffer = ownBuffer ? ByteBuffer.allocate(Envelope.MAX_DATAGRAM_BYTES) : null;
     this.socket = socket;
     this.datagramBytes = datagramBytes;
     this.train = ByteBuffer.allocate(datagramBytes);
@@ -90,7 +95,7 @@ final class Port {
     }
   }
 
-  /** Returns the next datagram, valid until the one after; or null. On the event loop. */
+  /** Returns the next datagram, valid until the one after; or null. */
   @Nullable ByteBuffer receive() throws IOException {
     if (!fetch()) {
       return null;
@@ -103,10 +108,10 @@ final class Port {
         : received.slice(start, receivedOffset - start);
   }
 
-  /** Returns whether there is a datagram, which it reads into the thread's one buffer. */
+  /** Returns whether there is a datagram, which must then be received before any other port's. */
   boolean fetch() throws IOException {
     if (!fetched && !isInTrain()) {
-      received = receiveBuffers.get();
+      received = buffer != null ? buffer : receiveBuffers.get();
       InetSocketAddress from = (InetSocketAddress) socket.receive(received.clear());
       if (from == null) {
         return false;
@@ -117,6 +122,12 @@ final class Port {
       fetched = true;
     }
     return true;
+  }
+
+  /** Whether what was last fetched ends in a datagram that is less than half full. */
+  boolean endsShort() {
+    int rest = receivedEnd % datagramBytes;
+    return rest > 0 && rest < datagramBytes / 2;
   }
 
   /** Whether some of the last train is still to be {@linkplain #receive received}. */

@@ -10,6 +10,9 @@ final class Spinner {
   /** Gaps this short are worth trying to poll through: sleeping is itself what lengthens them. */
   private static final long SHORT_GAP_NANOS = 4 * SPIN_NANOS;
 
+  /** A busy-poller keeps its core for this long after traffic, since a yield delays the next. */
+  private static final long GREEDY_NANOS = 30_000;
+
   private static final int MAX_CREDIT = 8;
 
   private final boolean forever;
@@ -26,13 +29,23 @@ final class Spinner {
     trafficNanos = nanos;
   }
 
+  boolean isForever() {
+    return forever;
+  }
+
   boolean isSpinning() {
     return forever || (credit > 0 && System.nanoTime() - trafficNanos <= SPIN_NANOS);
   }
 
-  /** The thread that the loop is waiting for may need this very core. */
-  @SuppressWarnings("ThreadPriorityCheck")
   void pause() {
-    Thread.yield();
+    pause(forever ? System.nanoTime() - trafficNanos : GREEDY_NANOS);
+  }
+
+  /** Between polls. The thread that is being waited for may need this very core. */
+  @SuppressWarnings("ThreadPriorityCheck")
+  static void pause(long waitedNanos) {
+    if (waitedNanos >= GREEDY_NANOS) {
+      Thread.yield();
+    }
   }
 }

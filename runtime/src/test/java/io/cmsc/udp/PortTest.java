@@ -34,7 +34,8 @@ class PortTest {
   private Port open(String offload) throws IOException {
     System.setProperty("io.cmsc.offload", offload);
     Port port =
-        new Port(Sockets.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)), FULL);
+        new Port(
+            Sockets.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)), FULL, false);
     ports.add(port);
     return port;
   }
