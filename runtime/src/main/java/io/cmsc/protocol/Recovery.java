@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One connection's unacknowledged messages: which have arrived, which are lost, and when to probe.
- * It follows RFC 9002, section 6, with a connection's transmissions in place of packet numbers.
+ * It is adapted from RFC 9002, section 6, with a connection's transmissions in place of packet
+ * numbers.
  */
 final class Recovery {
   private static final int REORDERING_THRESHOLD = 3;
@@ -30,6 +31,9 @@ final class Recovery {
   private long lastSentNanos;
   private long lossNanos = NEVER;
   private int timeouts;
+
+  /** When the oldest message had last been sent, as this run of time-outs began. */
+  private long unansweredNanos;
 
   Recovery(Path path) {
     this.path = path;
@@ -222,11 +226,15 @@ final class Recovery {
     }
     // Small calls have no later messages to reveal a loss, so a second time-out stands for one.
     // The first may be a slow handler, and so may any that comes before an acknowledgement is due.
-    Message oldest = at(base);
+    if (timeouts == 0) {
+      unansweredNanos = at(base).sentNanos;
+    }
     long waited = RoundTrip.backOff(timeoutNanos, timeouts, capNanos);
     if (++timeouts >= 2 && waited >= path.roundTrip.timeoutNanos()) {
-      path.congestion.onLoss(oldest.sentNanos, now);
-      if (now - path.heardNanos > PERSISTENT_TIMEOUTS * path.roundTrip.timeoutNanos()) {
+      // Not the last probe's time, or one outage would halve the window at every time-out.
+      path.congestion.onLoss(unansweredNanos, now);
+      if (path.roundTrip.isSampled()
+          && now - path.heardNanos > PERSISTENT_TIMEOUTS * path.roundTrip.timeoutNanos()) {
         path.congestion.onPersistentLoss();
       }
     }

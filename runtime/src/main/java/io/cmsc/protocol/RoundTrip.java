@@ -4,7 +4,9 @@ import static io.cmsc.protocol.Settings.MAX_ACK_DELAY_NANOS;
 import static io.cmsc.protocol.Settings.MILLI;
 import static io.cmsc.protocol.Settings.SECOND;
 
-/** A path's round-trip estimate and the time-outs that follow from it: RFC 9002, section 5. */
+/**
+ * A path's round-trip estimate and the time-outs that follow from it: RFC 9002, sections 5 and 6.
+ */
 final class RoundTrip {
   private static final long INITIAL_NANOS = 100 * MILLI;
   private static final long GRANULARITY_NANOS = MILLI;
@@ -13,13 +15,25 @@ final class RoundTrip {
   private static final long MAX_SAMPLE_NANOS = 2 * SECOND;
 
   private boolean sampled;
-  private long latest = INITIAL_NANOS;
-  private long smoothed = INITIAL_NANOS;
-  private long variation = INITIAL_NANOS / 2;
+  private long latest;
+  private long smoothed;
+  private long variation;
 
   // How much longer than the round trip a unary request waits for its reply or acknowledgement.
   private long answerDelay = MAX_ACK_DELAY_NANOS;
   private long answerVariation;
+
+  RoundTrip() {
+    restart();
+  }
+
+  /** The route has changed, so what was learnt of it no longer holds. */
+  void restart() {
+    sampled = false;
+    latest = INITIAL_NANOS;
+    smoothed = INITIAL_NANOS;
+    variation = INITIAL_NANOS / 2;
+  }
 
   void sample(long nanos) {
     latest = Math.max(1000, Math.min(nanos, MAX_SAMPLE_NANOS));

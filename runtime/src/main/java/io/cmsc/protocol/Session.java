@@ -148,6 +148,7 @@ public final class Session extends Path {
     if (from.equals(candidate)) {
       if (!from.getAddress().equals(address.getAddress())) {
         congestion.restart();
+        roundTrip.restart();
       }
       address = from;
       candidate = null;

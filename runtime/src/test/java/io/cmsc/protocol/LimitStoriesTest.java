@@ -260,7 +260,7 @@ class LimitStoriesTest extends Story {
     net.runUntil(() -> client.remote.state() == Remote.State.DOWN, 60 * S);
 
     // Probes are the only datagrams this small, with keys.
-    assertThat(net.sent.stream().filter(packet -> packet.bytes.length == 96).count())
+    assertThat(net.sent.stream().filter(packet -> packet.bytes.length == 95).count())
         .isGreaterThan(3);
     assertThat(net.now - start).isGreaterThan(5 * S);
   }

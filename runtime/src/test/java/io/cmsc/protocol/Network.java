@@ -104,6 +104,9 @@ final class Network {
   long now = 1_800_000_000 * S;
   Predicate<Packet> drop = packet -> false;
 
+  /** How long after its timers a host gets to send. A real one reads the clock again. */
+  long sendLagNanos;
+
   /** A packet's time in transit, or -1 to lose it. */
   ToLongFunction<Packet> delay = packet -> MS;
 
@@ -173,6 +176,7 @@ final class Network {
       }
       for (Host host : List.copyOf(hosts)) {
         host.endpoint().handleTimers(host.clock());
+        now += sendLagNanos;
         pump(host);
       }
     }

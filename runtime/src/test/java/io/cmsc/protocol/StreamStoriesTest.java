@@ -45,6 +45,37 @@ class StreamStoriesTest extends Story {
   }
 
   @Test
+  void anOutageHalvesTheWindowOnceHoweverManyTimeOutsItLasts() {
+    server();
+    Client client = client();
+    client.echo("warm");
+    net.sendLagNanos = 1;
+    net.partition();
+    End<ClientCall> call = client.send(noise(9000));
+    net.run(900 * MS);
+    net.heal();
+    finish(call);
+
+    assertThat(client.count(Counter.RETRANSMITTED)).isGreaterThan(4);
+    assertThat(client.count(Counter.CONGESTION_EVENTS)).isEqualTo(1);
+  }
+
+  @Test
+  void aClientThatMovesToAnotherHostIsTimedAfresh() {
+    net.delay = packet -> 300 * MS;
+    server();
+    Client client = client();
+    client.echo("far");
+    client.echo("far");
+    client.moveTo(Network.address(9, 1));
+    net.delay = packet -> MS;
+    client.echo("near");
+    client.echo("near");
+
+    assertThat(started.get(3).call.path.roundTrip.smoothedNanos()).isEqualTo(2 * MS);
+  }
+
+  @Test
   void aReceiverThatStopsReadingStopsTheSenderAndCanRestartIt() {
     Server server = server();
     server.reading = false;
