@@ -4,12 +4,15 @@ import static io.cmsc.CallOutcome.COMPLETED;
 import static io.cmsc.CallOutcome.NOT_EXECUTED;
 import static io.cmsc.CallOutcome.UNKNOWN;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.grpc.CallCredentials;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
+import io.grpc.ClientStreamTracer;
 import io.grpc.Context;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
@@ -65,6 +68,30 @@ class OutcomesTest extends Fixture {
     assertOutcome(failure, code, COMPLETED);
     assertThat(settlement(failure)).isInstanceOf(Settlement.Failed.class);
     assertThat(ran).hasSize(1);
+  }
+
+  @Test
+  void aCallThatCannotBeStartedIsStillClosed() throws Exception {
+    ManagedChannel channel = connect(start(echoServer()));
+    call(channel, "warm");
+    RuntimeException broken = new IllegalStateException("broken");
+    CallOptions options =
+        CallOptions.DEFAULT
+            .withWaitForReady()
+            .withStreamTracerFactory(
+                new ClientStreamTracer.Factory() {
+                  @Override
+                  public ClientStreamTracer newClientStreamTracer(
+                      ClientStreamTracer.StreamInfo info, Metadata headers) {
+                    throw broken;
+                  }
+                });
+
+    assertThatThrownBy(() -> callAsync(channel, "x", options).get(10, SECONDS))
+        .hasRootCause(broken)
+        .extracting(e -> CallOutcome.of(e.getCause()))
+        .isEqualTo(CallOutcome.NOT_EXECUTED);
+    assertThat(ran).containsExactly("warm");
   }
 
   @Test

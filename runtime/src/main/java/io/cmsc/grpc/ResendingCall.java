@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -101,22 +102,23 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
           Objects.requireNonNullElse(cancellation, lastFailure).withCause(lastFailure.getCause());
       Listener<R> application = listener;
       listener = null;
-      Executor executor =
-          Objects.requireNonNullElse(options.getExecutor(), ForkJoinPool.commonPool());
-      executor.execute(context.wrap(() -> application.onClose(status, new Metadata())));
+      callBack(() -> application.onClose(status, new Metadata()));
       return;
     }
     Context previous = context.attach();
     try {
       Attempt attempt = new Attempt(listener);
       current = attempt;
-      Metadata copy = new Metadata();
-      copy.merge(headers);
-      attempt.call.start(attempt, copy);
-      attempt.catchUp();
+      attempt.start();
     } finally {
       context.detach(previous);
     }
+  }
+
+  private void callBack(Runnable callback) {
+    Executor executor =
+        Objects.requireNonNullElse(options.getExecutor(), ForkJoinPool.commonPool());
+    executor.execute(context.wrap(callback));
   }
 
   private void apply(Runnable note, Consumer<ClientCall<Q, R>> action) {
@@ -222,14 +224,32 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
     final OutcomeCell cell = new OutcomeCell(options.isWaitForReady());
     final ClientCall<Q, R> call = newAttempt.apply(cell);
     private final Listener<R> application;
+    private final AtomicBoolean closed = new AtomicBoolean();
     private boolean heard;
 
     Attempt(Listener<R> application) {
       this.application = application;
     }
 
-    void catchUp() {
+    void start() {
+      Metadata copy = new Metadata();
+      copy.merge(headers);
+      try {
+        call.start(this, copy);
+      } catch (RuntimeException | Error e) {
+        // gRPC may or may not close a call that fails here, and nobody is on the stack to throw to.
+        Status status =
+            Status.INTERNAL.withDescription("The call could not be started").withCause(e);
+        Status failure = status.withCause(cell.close(status));
+        cancellation = status;
+        callBack(() -> onClose(failure, new Metadata()));
+        call.cancel(status.getDescription(), e);
+        return;
+      }
+      catchUp();
+    }
 
+    private void catchUp() {
       if (requested > 0) {
         call.request(requested);
       }
@@ -258,6 +278,9 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
 
     @Override
     public void onClose(Status status, Metadata trailers) {
+      if (closed.getAndSet(true)) {
+        return;
+      }
       if (!(status.getCause() instanceof OutcomeCause outcome)
           || outcome.kind() == Kind.COMPLETED) {
         application.onClose(status, trailers);
