@@ -52,7 +52,8 @@ final class CheckJson {
       if (kind == Standing.Kind.NTP) {
         json.addProperty("outvoted", standing.source().outvoted());
       }
-      standing.source().problem().ifPresent(problem -> json.addProperty("error", problem));
+      String field = standing.source().offset().isEmpty() ? "error" : "warning";
+      standing.source().problem().ifPresent(problem -> json.addProperty(field, problem));
       sources.add(json);
     }
     return sources;

@@ -44,7 +44,7 @@ final class ClockCheckCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     Surveyor surveyor = options.open();
     Duration limit = limitAfter(Main.of(spec).elapsed());
-    ClockCheck check = surveyor.measure(limit, () -> options.survey(options.ntp, limit));
+    ClockCheck check = surveyor.measure(limit, () -> options.survey(options.ntp, limit, false));
     PrintWriter out = spec.commandLine().getOut();
     out.print(json ? CheckJson.of(check) + "\n" : CheckText.of(check));
     out.flush();

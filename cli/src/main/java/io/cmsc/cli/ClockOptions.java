@@ -57,9 +57,12 @@ final class ClockOptions {
     return new Surveyor(epsilon, distinct, keys.ring());
   }
 
-  NtpSurvey survey(List<InetSocketAddress> servers, Duration limit) throws InterruptedException {
+  NtpSurvey survey(List<InetSocketAddress> servers, Duration limit, boolean once)
+      throws InterruptedException {
     try {
-      return servers.isEmpty() ? ClockCheck.NO_NTP : NtpSurvey.measure(servers, limit);
+      return servers.isEmpty()
+          ? ClockCheck.NO_NTP
+          : once ? NtpSurvey.measureOnce(servers, limit) : NtpSurvey.measure(servers, limit);
     } catch (IllegalArgumentException e) {
       throw badUsage(String.valueOf(e.getMessage()));
     }

@@ -114,7 +114,7 @@ final class ClockWatchCommand implements Callable<Integer> {
         new NtpPoller(
             options.ntp,
             ntpInterval,
-            servers -> options.survey(servers, Surveyor.TIME_LIMIT),
+            (servers, once) -> options.survey(servers, Surveyor.TIME_LIMIT, once),
             System::nanoTime);
     History history = History.EMPTY;
     for (long round = 1; ; round++) {

@@ -21,7 +21,8 @@ final class NtpPoller implements Surveyor.Ntp {
   private static final long MAX_SLOWED_NANOS = Duration.ofSeconds(8192).toNanos();
 
   interface Measure {
-    NtpSurvey of(List<InetSocketAddress> servers) throws InterruptedException;
+    /** With {@code once}, each server gets one request in place of a burst. */
+    NtpSurvey of(List<InetSocketAddress> servers, boolean once) throws InterruptedException;
   }
 
   private final List<InetSocketAddress> servers;
@@ -31,6 +32,7 @@ final class NtpPoller implements Surveyor.Ntp {
   private long intervalNanos;
   private long retryNanos = FIRST_RETRY_NANOS;
   private long dueNanos;
+  private boolean slowed;
   private NtpSurvey latest = ClockCheck.NO_NTP;
 
   NtpPoller(
@@ -48,7 +50,8 @@ final class NtpPoller implements Surveyor.Ntp {
     if (now - dueNanos < 0) {
       return latest;
     }
-    NtpSurvey fresh = measure.of(servers.stream().filter(s -> !refusals.containsKey(s)).toList());
+    NtpSurvey fresh =
+        measure.of(servers.stream().filter(s -> !refusals.containsKey(s)).toList(), slowed);
     Iterator<SourceReport> asked = fresh.servers().iterator();
     List<SourceReport> reports = new ArrayList<>();
     for (InetSocketAddress server : servers) {
@@ -67,9 +70,9 @@ final class NtpPoller implements Surveyor.Ntp {
     if (fresh.servers().stream().anyMatch(report -> kissed(report, "RATE"))) {
       long doubled = Math.max(MIN_SLOWED_NANOS, Math.min(2 * intervalNanos, MAX_SLOWED_NANOS));
       intervalNanos = Math.max(intervalNanos, doubled);
-      return intervalNanos;
+      slowed = true;
     }
-    if (fresh.offset().isPresent()) {
+    if (slowed || fresh.offset().isPresent()) {
       retryNanos = FIRST_RETRY_NANOS;
       return intervalNanos;
     }

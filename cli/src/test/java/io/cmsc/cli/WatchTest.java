@@ -13,6 +13,7 @@ import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -134,7 +135,7 @@ class WatchTest {
         new NtpPoller(
             List.of(InetSocketAddress.createUnresolved("a", 123)),
             Duration.ofSeconds(30),
-            servers -> {
+            (servers, once) -> {
               if (servers.isEmpty()) {
                 return ClockCheck.NO_NTP;
               }
@@ -166,6 +167,56 @@ class WatchTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"RATE, 0 64", "DENY, 0"})
+  void aKissThatFollowsAGoodAnswerIsObeyedToo(String code, String seconds) throws Exception {
+    try (DatagramSocket socket = new DatagramSocket(Shop.ANY_PORT)) {
+      // The kiss must come within the survey's short wait for a follow-up, so a stall means another
+      // try.
+      SourceReport report = null;
+      for (int tries = 0; tries < 10 && (report == null || report.problem().isEmpty()); tries++) {
+        Thread server =
+            new Thread(
+                () -> {
+                  kiss(socket, null);
+                  kiss(socket, code);
+                });
+        server.start();
+        InetSocketAddress address = (InetSocketAddress) socket.getLocalSocketAddress();
+        report = NtpSurvey.measure(List.of(address), Duration.ofSeconds(30)).servers().get(0);
+        server.join();
+      }
+
+      assertThat(report.offset()).isPresent();
+      assertThat(secondsAsked(report)).isEqualTo(seconds);
+    }
+  }
+
+  @Test
+  void afterARateKissNeitherBurstsNorSilenceBringRequestsSooner() throws InterruptedException {
+    AtomicLong second = new AtomicLong();
+    List<String> asked = new ArrayList<>();
+    NtpPoller poller =
+        new NtpPoller(
+            List.of(InetSocketAddress.createUnresolved("a", 123)),
+            Duration.ofSeconds(30),
+            (servers, once) -> {
+              String problem = asked.isEmpty() ? "sent kiss-o'-death RATE" : "did not answer";
+              asked.add(second + (once ? " once" : " burst"));
+              return new NtpSurvey(
+                  List.of(new SourceReport("a", Optional.empty(), false, Optional.of(problem))),
+                  Optional.empty(),
+                  false);
+            },
+            () -> second.get() * 1_000_000_000);
+    for (; second.get() < 150; second.incrementAndGet()) {
+      poller.survey();
+    }
+
+    assertThat(asked).containsExactly("0 burst", "64 once", "128 once");
+  }
+
+  /** Answers one request with a kiss code or, given null, with the time to the second. */
   private static void kiss(DatagramSocket socket, String code) {
     byte[] bytes = new byte[48];
     DatagramPacket packet = new DatagramPacket(bytes, bytes.length);
@@ -173,9 +224,18 @@ class WatchTest {
       socket.receive(packet);
       // Version 4, server mode, stratum 0, the code, and the request's stamp as the origin.
       bytes[0] = 0x24;
-      bytes[1] = 0;
-      System.arraycopy(code.getBytes(UTF_8), 0, bytes, 12, 4);
+      bytes[1] = (byte) (code == null ? 1 : 0);
       System.arraycopy(bytes, 40, bytes, 24, 8);
+      if (code == null) {
+        long stamp = (System.currentTimeMillis() / 1000 + 2_208_988_800L) << 32;
+        ByteBuffer.wrap(bytes)
+            .put(3, (byte) -20)
+            .putLong(16, stamp)
+            .putLong(32, stamp)
+            .putLong(40, stamp);
+      } else {
+        System.arraycopy(code.getBytes(UTF_8), 0, bytes, 12, 4);
+      }
       socket.send(packet);
     } catch (IOException e) {
       throw new AssertionError(e);

@@ -37,6 +37,19 @@ public record NtpSurvey(
    */
   public static NtpSurvey measure(List<InetSocketAddress> servers, Duration limit)
       throws InterruptedException {
+    return measure(servers, limit, REQUESTS);
+  }
+
+  /**
+   * As {@link #measure(List, Duration)}, with one request each: for servers that limit their rate.
+   */
+  public static NtpSurvey measureOnce(List<InetSocketAddress> servers, Duration limit)
+      throws InterruptedException {
+    return measure(servers, limit, 1);
+  }
+
+  private static NtpSurvey measure(List<InetSocketAddress> servers, Duration limit, int requests)
+      throws InterruptedException {
     if (limit.isNegative() || limit.isZero() || limit.compareTo(MAX_LIMIT) > 0) {
       throw new IllegalArgumentException(
           "the time limit must be above zero and at most a minute, not " + limit);
@@ -53,7 +66,7 @@ public record NtpSurvey(
         source.accept(new Failure(Kind.SILENT, "did not answer"), host.monotonicNanos());
         sources.add(source);
         Thread thread =
-            new Thread(() -> ask(link, source, host, deadline, lock), "cmsc-ntp-survey");
+            new Thread(() -> ask(link, source, requests, host, deadline, lock), "cmsc-ntp-survey");
         thread.setDaemon(true);
         thread.start();
         threads.add(thread);
@@ -69,14 +82,21 @@ public record NtpSurvey(
     }
   }
 
-  private static void ask(Link link, Source source, HostTime host, long deadline, Object lock) {
+  private static void ask(
+      Link link, Source source, int requests, HostTime host, long deadline, Object lock) {
     boolean answered = false;
-    for (int i = 0; i < REQUESTS && host.monotonicNanos() < deadline; i++) {
+    for (int i = 0; i < requests && host.monotonicNanos() < deadline; i++) {
       long left = deadline - host.monotonicNanos();
       // The first wait leaves time to make up for a lost datagram.
       Answer answer =
-          link.ask(answered ? Math.min(left, FOLLOW_UP_NANOS) : i == 0 ? left / 2 : left);
-      if (answered && answer instanceof Failure) {
+          link.ask(
+              answered
+                  ? Math.min(left, FOLLOW_UP_NANOS)
+                  : i == 0 && requests > 1 ? left / 2 : left);
+      if (answered
+          && answer instanceof Failure failure
+          && failure.kind() != Kind.SLOW_DOWN
+          && failure.kind() != Kind.DENIED) {
         // Further requests only narrow the result, and the server may be limiting their rate.
         return;
       }

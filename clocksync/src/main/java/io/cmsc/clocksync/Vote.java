@@ -6,7 +6,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The time that sources agree on, by intersecting their intervals as NTP's selection does.
+ * The time that sources agree on, by intersecting their intervals much as NTP's selection does.
  *
  * <p>The result holds the true time provided that fewer than half of the electorate lie. Silent
  * sources stay in the electorate, since otherwise an outage would turn a lying minority into a
