@@ -1,10 +1,10 @@
 package io.cmsc.store;
 
 import static com.google.common.base.Preconditions.checkArgument;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import com.google.common.hash.Hashing;
 import io.cmsc.wire.KeyRing;
 import io.cmsc.wire.SharedKey;
 import java.io.IOException;
@@ -29,7 +29,7 @@ public final class KeyFile implements KeyRing {
   private final Path path;
   private volatile List<SharedKey> keys;
 
-  // A version is a digest of the file, or why it could not be read. Guarded by this.
+  // A version is the text of the file, or why it could not be read. Guarded by this.
   private String lastSeen;
   private String lastHandled;
 
@@ -60,7 +60,7 @@ public final class KeyFile implements KeyRing {
       throw new IOException(
           "Key file " + path + " holds no key: make one with `cmsc keygen --out FILE`");
     }
-    return new KeyFile(path, keys, digest(bytes));
+    return new KeyFile(path, keys, versionOf(bytes));
   }
 
   /** Empty only if the file has since been rewritten to revoke every key. */
@@ -128,7 +128,7 @@ public final class KeyFile implements KeyRing {
     byte[] bytes;
     try {
       // Opening a pipe would hold up every other key file.
-      if (Files.exists(path) && !Files.isRegularFile(path)) {
+      if (!Files.isRegularFile(path) && Files.exists(path)) {
         throw new IOException("Key file " + path + " is no longer a regular file");
       }
       bytes = read(path);
@@ -138,7 +138,7 @@ public final class KeyFile implements KeyRing {
       }
       return;
     }
-    if (isNewAndSteady(digest(bytes))) {
+    if (isNewAndSteady(versionOf(bytes))) {
       try {
         adopt(KeyFileFormat.parse(bytes, path.toString()));
       } catch (IOException e) {
@@ -189,7 +189,7 @@ public final class KeyFile implements KeyRing {
     }
   }
 
-  private static String digest(byte[] bytes) {
-    return Hashing.sha256().hashBytes(bytes).toString();
+  private static String versionOf(byte[] bytes) {
+    return new String(bytes, ISO_8859_1);
   }
 }

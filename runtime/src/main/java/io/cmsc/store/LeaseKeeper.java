@@ -1,5 +1,6 @@
 package io.cmsc.store;
 
+import static com.google.common.math.LongMath.saturatedSubtract;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -16,7 +17,7 @@ import java.util.logging.Logger;
 final class LeaseKeeper implements Mark {
   private static final Logger logger = Logger.getLogger(StateDirectory.class.getName());
 
-  private static final long POLL_NANOS = MILLISECONDS.toNanos(250);
+  private static final long RETRY_NANOS = MILLISECONDS.toNanos(250);
   private static final long STALL_NANOS = SECONDS.toNanos(1);
   private static final long WARN_EVERY_NANOS = SECONDS.toNanos(30);
   private static final Duration STOP_WAIT = Duration.ofSeconds(10);
@@ -29,7 +30,8 @@ final class LeaseKeeper implements Mark {
 
   // These times are System.nanoTime(), which a jump of the server's clock does not move.
   private final AtomicLong nextWarningNanos = new AtomicLong(System.nanoTime());
-  private volatile long lastAwakeNanos = System.nanoTime();
+  private volatile long renewalStartNanos;
+  private volatile boolean renewing;
   private volatile boolean failing;
 
   /** Runs {@code unlock} after its last write, so that none lands under the next owner. */
@@ -59,7 +61,7 @@ final class LeaseKeeper implements Mark {
       if (!failing) {
         LockSupport.unpark(thread);
       }
-      if (System.nanoTime() - lastAwakeNanos > STALL_NANOS && mayWarn()) {
+      if (renewing && System.nanoTime() - renewalStartNanos > STALL_NANOS && mayWarn()) {
         // The log may be on the same disk, and this thread must not wait for it.
         ForkJoinPool.commonPool().execute(() -> warn("a write has stalled for more than a second"));
       }
@@ -80,11 +82,11 @@ final class LeaseKeeper implements Mark {
   private void run() {
     try {
       while (!fence.isClosed()) {
-        renew();
+        long waitNanos = renew();
         Thread.interrupted(); // Or parking would return at once, for ever.
         // The renewal may have used up the wake-up that stop() sent.
         if (!fence.isClosed()) {
-          LockSupport.parkNanos(POLL_NANOS);
+          LockSupport.parkNanos(waitNanos);
         }
       }
       fence.stop();
@@ -100,16 +102,25 @@ final class LeaseKeeper implements Mark {
     }
   }
 
-  private void renew() {
-    lastAwakeNanos = System.nanoTime();
+  /**
+   * Returns how long to wait for the next renewal. A call that finds the lease out ends the wait.
+   */
+  private long renew() {
+    renewalStartNanos = System.nanoTime();
+    renewing = true;
     try {
       fence.renew(nowNanos.getAsLong());
       failing = false;
+      return Math.min(
+          Fence.RENEW_NANOS, saturatedSubtract(fence.renewAtNanos(), nowNanos.getAsLong()));
     } catch (IOException | RuntimeException e) {
       failing = true;
       if (mayWarn()) {
         warn(e instanceof IOException io ? Disk.describe(io) : e.toString());
       }
+      return RETRY_NANOS;
+    } finally {
+      renewing = false;
     }
   }
 

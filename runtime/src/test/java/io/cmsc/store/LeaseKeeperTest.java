@@ -50,6 +50,21 @@ class LeaseKeeperTest {
   }
 
   @Test
+  void theLeaseIsRenewedWhenDueWithNoCallToPromptIt() throws Exception {
+    Fence fence = Fence.startServer(disk, () -> 1, 0, 0);
+    LeaseKeeper keeper = new LeaseKeeper(fence, clock::get, "DIR", () -> {});
+    keeper.start();
+    for (int i = 0; i < 2; i++) {
+      long due = fence.renewAtNanos();
+      clock.set(due);
+      Logs.await(() -> fence.renewAtNanos() > due);
+    }
+    keeper.stop();
+
+    assertThat(fence.renewAtNanos()).isEqualTo(3 * Fence.RENEW_NANOS);
+  }
+
+  @Test
   void aStalledDiskIsLoggedAndNeverBlocksTheCaller() throws Exception {
     LeaseKeeper keeper = keeper();
     CountDownLatch stall = new CountDownLatch(1);
