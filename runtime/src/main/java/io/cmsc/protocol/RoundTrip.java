@@ -75,9 +75,14 @@ final class RoundTrip {
     return promptTimeoutNanos() + MAX_ACK_DELAY_NANOS;
   }
 
-  /** The probe time-out of a unary request, whose reply is its acknowledgement. */
+  /**
+   * The probe time-out of a unary request, whose reply is its acknowledgement. Where answers take
+   * less than the timers' granularity, twice their usual time is slack enough.
+   */
   long answerTimeoutNanos() {
-    return promptTimeoutNanos() + Math.min(MAX_ACK_DELAY_NANOS, answerDelay + 4 * answerVariation);
+    long usual = smoothed + answerDelay;
+    long slack = Math.max(4 * (variation + answerVariation), Math.min(usual, GRANULARITY_NANOS));
+    return Math.max(GRANULARITY_NANOS, Math.min(usual + slack, timeoutNanos()));
   }
 
   /** The probe time-out, for a peer that acknowledges at once. */
