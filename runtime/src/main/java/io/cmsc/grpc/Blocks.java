@@ -3,12 +3,9 @@ package io.cmsc.grpc;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.protobuf.CodedInputStream;
-import com.google.protobuf.CodedOutputStream;
 import io.grpc.InternalMetadata;
 import io.grpc.Metadata;
 import io.grpc.Status;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.stream.Stream;
@@ -62,28 +59,26 @@ final class Blocks {
     byte[][] entries = InternalMetadata.serialize(metadata);
     int size = 0;
     for (byte[] string : strings) {
-      size += CodedOutputStream.computeByteArraySizeNoTag(string);
+      size += Cursor.stringBytes(string);
     }
     for (int i = 0; i < entries.length; i += 2) {
       int tag = tagOf(entries[i]);
-      size += CodedOutputStream.computeUInt32SizeNoTag(tag) + Math.max(0, tag - LITERAL);
-      size += CodedOutputStream.computeByteArraySizeNoTag(entries[i + 1]);
+      size += Cursor.varintBytes(tag) + Math.max(0, tag - LITERAL);
+      size += Cursor.stringBytes(entries[i + 1]);
     }
     byte[] block = new byte[PREFIX_BYTES + size];
     ByteBuffer.wrap(block).put((byte) kind).putInt(size);
-    CodedOutputStream out = CodedOutputStream.newInstance(block, PREFIX_BYTES, size);
-    try {
-      for (byte[] string : strings) {
-        out.writeByteArrayNoTag(string);
+    Cursor out = new Cursor(block, PREFIX_BYTES, size);
+    for (byte[] string : strings) {
+      out.putString(string);
+    }
+    for (int i = 0; i < entries.length; i += 2) {
+      int tag = tagOf(entries[i]);
+      out.putVarint(tag);
+      if (tag >= LITERAL) {
+        out.put(entries[i]);
       }
-      for (int i = 0; i < entries.length; i += 2) {
-        int tag = tagOf(entries[i]);
-        out.writeUInt32NoTag(tag);
-        out.writeRawBytes(entries[i], 0, Math.max(0, tag - LITERAL));
-        out.writeByteArrayNoTag(entries[i + 1]);
-      }
-    } catch (IOException e) {
-      throw new AssertionError("The block was sized to fit", e);
+      out.putString(entries[i + 1]);
     }
     return block;
   }
@@ -98,35 +93,27 @@ final class Blocks {
   }
 
   static RequestHead readRequestHead(byte[] bytes, int offset, int length) {
-    CodedInputStream in = CodedInputStream.newInstance(bytes, offset, length);
-    try {
-      return new RequestHead(in.readString(), in.readString(), readMetadata(in));
-    } catch (IOException e) {
-      throw malformed("request head");
-    }
+    Cursor in = new Cursor(bytes, offset, length);
+    return new RequestHead(in.text(), in.text(), readMetadata(in));
   }
 
   static Metadata readMetadata(byte[] bytes, int offset, int length) {
-    try {
-      return readMetadata(CodedInputStream.newInstance(bytes, offset, length));
-    } catch (IOException e) {
-      throw malformed("metadata");
-    }
+    return readMetadata(new Cursor(bytes, offset, length));
   }
 
-  private static Metadata readMetadata(CodedInputStream in) throws IOException {
+  private static Metadata readMetadata(Cursor in) {
     byte[][] entries = new byte[4][];
     int count = 0;
-    while (!in.isAtEnd()) {
-      int tag = in.readUInt32();
-      if (tag < 0 || (tag >= COMMON_NAMES.length && tag <= LITERAL)) {
+    while (in.hasMore()) {
+      int tag = in.varint();
+      if (tag >= COMMON_NAMES.length && tag <= LITERAL) {
         throw malformed("metadata name");
       }
       if (count == entries.length) {
         entries = Arrays.copyOf(entries, 2 * count);
       }
-      entries[count++] = tag < LITERAL ? COMMON_NAMES[tag] : in.readRawBytes(tag - LITERAL);
-      entries[count++] = in.readByteArray();
+      entries[count++] = tag < LITERAL ? COMMON_NAMES[tag] : in.take(tag - LITERAL);
+      entries[count++] = in.take(in.varint());
     }
     return InternalMetadata.newMetadata(count / 2, entries);
   }

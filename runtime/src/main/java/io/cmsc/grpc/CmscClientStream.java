@@ -23,6 +23,7 @@ import io.grpc.internal.StatsTraceContext;
 import io.grpc.internal.WritableBuffer;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +44,7 @@ final class CmscClientStream extends AbstractClientStream {
   private final Answer answer;
   private final Outbound outbound = new Outbound();
   private final Inbound inbound;
+  private final int hash = ThreadLocalRandom.current().nextInt();
   private String authority;
   private @Nullable Deadline deadline;
 
@@ -68,6 +70,12 @@ final class CmscClientStream extends AbstractClientStream {
     this.authority = transport.authority;
     this.answer = new Answer(method, transport.client.config.maxMessageBytes);
     this.inbound = new Inbound(transport.client.config, stats, transport, options);
+  }
+
+  /** The first use of an identity hash is a call into the JVM, which each call would pay for. */
+  @Override
+  public int hashCode() {
+    return hash;
   }
 
   @Override
@@ -172,7 +180,8 @@ final class CmscClientStream extends AbstractClientStream {
   /** Closes the listener with a status of this end's, and cancels the call. */
   private void stop(Status status, boolean keepReply) {
     // Queued first, so that the caller sees this status rather than the protocol's word for it.
-    inbound.serial.executeLater(() -> inbound.close(status, true));
+    Runnable close = () -> inbound.close(status, true);
+    boolean claimed = inbound.serial.claimOrQueue(close);
     long now = driver.enter();
     try {
       stopped = true;
@@ -181,8 +190,10 @@ final class CmscClientStream extends AbstractClientStream {
       }
     } finally {
       driver.leave();
+      if (claimed) {
+        inbound.serial.runFrom(close);
+      }
     }
-    inbound.serial.drain();
   }
 
   private final class Outbound implements Sink {

@@ -154,7 +154,9 @@ public abstract class Endpoint<C extends Call> {
   }
 
   final void padIfNearlyFull(ByteBuffer out, Path path) {
-    if (padsForTrains && path.hasBacklog() && out.remaining() <= TRAIN_PADDING_BYTES) {
+    if (padsForTrains
+        && (path.hasBacklog() || path.inSendQueue)
+        && out.remaining() <= TRAIN_PADDING_BYTES) {
       FrameWriter.padTo(out, out.limit());
     }
   }
