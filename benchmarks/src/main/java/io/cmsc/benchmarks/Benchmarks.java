@@ -29,7 +29,8 @@ public final class Benchmarks implements Callable<Integer> {
     SCALING,
     FIRST_CALL,
     LOSS,
-    FOOTPRINT
+    FOOTPRINT,
+    IDLE
   }
 
   @Option(
@@ -38,7 +39,9 @@ public final class Benchmarks implements Callable<Integer> {
       description = "Show this help.")
   boolean help;
 
-  @Option(names = "--quick", description = "Fewer and shorter runs, with wider error.")
+  @Option(
+      names = "--quick",
+      description = "Fewer and shorter runs, of the first four parts unless --only names others.")
   boolean quick;
 
   @Option(names = "--only", split = ",", description = "Some of: ${COMPLETION-CANDIDATES}.")
@@ -65,7 +68,7 @@ public final class Benchmarks implements Callable<Integer> {
       List<String> all =
           new ArrayList<>(List.of("-Xms1g", "-Xmx1g", "-XX:+UseParallelGC", "-XX:+AlwaysPreTouch"));
       all.addAll(flags);
-      run(new Plan(directory, all, quick, quick ? 2 : 5, quick ? 0.6 : 2), report);
+      run(new Plan(directory, all, quick, quick ? 5 : 17, quick ? 0.25 : 1), report);
     } finally {
       MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
     }
@@ -78,9 +81,16 @@ public final class Benchmarks implements Callable<Integer> {
   }
 
   private void run(Plan plan, Report report) throws IOException, InterruptedException {
+    Set<Part> parts =
+        !only.isEmpty()
+            ? EnumSet.copyOf(only)
+            : quick ? EnumSet.range(Part.LATENCY, Part.STREAM) : EnumSet.allOf(Part.class);
     try (Comparisons loopback = new Comparisons(plan, report)) {
-      for (Part part : only.isEmpty() ? EnumSet.allOf(Part.class) : EnumSet.copyOf(only)) {
+      for (Part part : parts) {
         System.err.println(part);
+        if (part.compareTo(Part.SCALING) > 0) {
+          loopback.close();
+        }
         switch (part) {
           case LATENCY -> loopback.latency();
           case THROUGHPUT -> loopback.throughput();
@@ -90,6 +100,7 @@ public final class Benchmarks implements Callable<Integer> {
           case FIRST_CALL -> Links.firstCall(plan, report);
           case LOSS -> Links.loss(plan, report);
           case FOOTPRINT -> Footprint.measure(plan, report);
+          case IDLE -> Idle.measure(plan, report);
         }
       }
     }

@@ -50,32 +50,43 @@ final class Comparisons implements AutoCloseable {
       if (transport != UDP) {
         plan.progress("warming up the JVMs of " + transport);
         pair.open(Setup.of(transport, DIRECT), 1);
-        pair.warmUp("flight", 64, 5 + plan.warmUpSeconds());
+        pair.warmUp("flight", 64, 4 + plan.warmUpSeconds());
         pair.reset();
       }
     }
     return pair;
   }
 
-  /** Warms each entry up, then runs them all in turn, again and again. */
-  private void measure(Entry... entries) throws IOException {
-    for (int run = 0; run < plan.runs(); run++) {
+  /**
+   * Warms both entries up, then runs them in turn, again and again. The turns are short, so that
+   * the machine's speed drifts little between the two sides of a ratio.
+   */
+  private void measure(Entry first, Entry second) throws IOException {
+    // Each needs the JVMs, or the cores, to itself.
+    boolean reopen =
+        first.setup.transport() == second.setup.transport() || first.setup.has(BUSY_POLL);
+    List<Entry> entries = List.of(first, second);
+    plan.progress(first.workload + ": " + first.setup + " and " + second.setup);
+    int runs = reopen ? (plan.runs() + 1) / 2 : plan.runs();
+    for (int run = 0; run < runs; run++) {
       for (Entry entry : entries) {
         Pair pair = pair(entry.setup.transport());
-        pair.open(entry.setup, entry.channels);
-        pair.warmUp(entry.workload, entry.size, run == 0 ? plan.warmUpSeconds() : plan.seconds());
-        Figures figures = pair.run(entry.workload, entry.size, plan.seconds());
-        pair.reset();
-        entry.runs.add(figures);
-        plan.progress(
-            String.format(
-                "%s %d/%d %s: %s a second",
-                entry.workload,
-                run + 1,
-                plan.runs(),
-                entry.setup,
-                Report.number(figures.perSecond())));
+        if (run == 0 || reopen) {
+          pair.open(entry.setup, entry.channels);
+          pair.warmUp(entry.workload, entry.size, run == 0 ? plan.warmUpSeconds() : plan.seconds());
+        }
+        entry.runs.add(pair.run(entry.workload, entry.size, plan.seconds()));
+        if (run == runs - 1 || reopen) {
+          pair.reset();
+        }
       }
+      plan.progress(
+          String.format(
+              "  %d/%d: %s and %s a second",
+              run + 1,
+              runs,
+              Report.number(first.runs.get(run).perSecond()),
+              Report.number(second.runs.get(run).perSecond())));
     }
   }
 
@@ -91,25 +102,33 @@ final class Comparisons implements AutoCloseable {
 
   void latency() throws IOException {
     for (boolean direct : new boolean[] {false, true}) {
-      Entry ours = lone(direct ? Setup.of(CMSC, GENERATED, DIRECT) : Setup.of(CMSC, GENERATED));
-      Entry stock = lone(direct ? Setup.of(CMSC, DIRECT) : Setup.of(CMSC));
-      Entry grpc = lone(direct ? Setup.of(GRPC, DIRECT) : Setup.of(GRPC));
-      Entry polling = lone(Setup.of(CMSC, GENERATED, DIRECT, BUSY_POLL));
-      measure(direct ? new Entry[] {ours, stock, grpc, polling} : new Entry[] {ours, stock, grpc});
       String work = "One caller, " + (direct ? "direct" : "default") + " executors";
-      time(work + ", p50", "p50", ours, grpc, 0.7);
-      time(work + ", p99", "p99", ours, grpc, 0.7);
-      time(work + ", gRPC's stub, p50", "p50", stock, grpc, NaN);
-      time(work + ", gRPC's stub, p99", "p99", stock, grpc, NaN);
-      if (direct) {
-        time("One caller, busy-polling against direct, p50", "p50", polling, grpc, 0.15);
+      Setup grpc = direct ? Setup.of(GRPC, DIRECT) : Setup.of(GRPC);
+      oneCaller(
+          work, direct ? Setup.of(CMSC, GENERATED, DIRECT) : Setup.of(CMSC, GENERATED), grpc, 0.7);
+      if (!plan.quick()) {
+        oneCaller(
+            work + ", gRPC's stub", direct ? Setup.of(CMSC, DIRECT) : Setup.of(CMSC), grpc, NaN);
       }
     }
+    Entry ours = lone(Setup.of(CMSC, GENERATED, DIRECT, BUSY_POLL));
+    Entry grpc = lone(Setup.of(GRPC, DIRECT));
+    measure(ours, grpc);
+    time("One caller, busy-polling against direct, p50", "p50", ours, grpc, 0.15);
+    time("One caller, busy-polling against direct, p99", "p99", ours, grpc, NaN);
     Entry blocking = lone(Setup.of(UDP));
     Entry polling = lone(Setup.of(UDP, BUSY_POLL));
     measure(blocking, polling);
     report.note("Bare UDP echo, blocking, p50", p50(blocking));
     report.note("Bare UDP echo, busy-polling, p50", p50(polling));
+  }
+
+  private void oneCaller(String work, Setup cmsc, Setup other, double target) throws IOException {
+    Entry ours = lone(cmsc);
+    Entry grpc = lone(other);
+    measure(ours, grpc);
+    time(work + ", p50", "p50", ours, grpc, target);
+    time(work + ", p99", "p99", ours, grpc, target);
   }
 
   private static Entry lone(Setup setup) {
@@ -128,7 +147,8 @@ final class Comparisons implements AutoCloseable {
       new Entry(Setup.of(CMSC, DIRECT, SECURE), workload, size),
       new Entry(Setup.of(GRPC, DIRECT, SECURE), workload, size)
     };
-    measure(entries);
+    measure(entries[0], entries[1]);
+    measure(entries[2], entries[3]);
     return entries;
   }
 
@@ -136,6 +156,9 @@ final class Comparisons implements AutoCloseable {
     Entry[] each = plainAndSecure("flight", 64);
     rate("64 calls in flight", "calls/s", each[0], each[1], 2.5);
     rate("64 calls in flight, keys against TLS", "calls/s", each[2], each[3], 3);
+    if (plan.quick()) {
+      return;
+    }
     Entry ours = new Entry(Setup.of(CMSC), "flight", 64);
     Entry grpc = new Entry(Setup.of(GRPC), "flight", 64);
     measure(ours, grpc);
@@ -179,10 +202,12 @@ final class Comparisons implements AutoCloseable {
         new Row(work, unit, larger.runs, smaller.runs, Figures::cpuMicros, 1.3, false));
   }
 
+  /** Ends the JVMs. Further work starts new ones. */
   @Override
   public void close() throws IOException {
     for (Pair pair : pairs.values()) {
       pair.close();
     }
+    pairs.clear();
   }
 }

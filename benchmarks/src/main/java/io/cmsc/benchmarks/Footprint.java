@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What a CMSC server keeps in memory, and what a pair costs when idle. */
+/** What a CMSC server keeps in memory. */
 final class Footprint {
   private static final Setup SETUP = Setup.of(CMSC, DIRECT);
 
@@ -75,28 +75,6 @@ final class Footprint {
             left.get("peers"), Report.number(Math.max(0, left.get("heap") - before) / clients)),
         "none held",
         left.get("peers") == 0 && left.get("memory_bytes") == 0);
-
-    plan.progress("an idle client and server");
-    pair.client.ask("connect", SETUP, port, 1);
-    Thread.sleep(plan.quick() ? 2000 : 10_000);
-    int seconds = plan.quick() ? 3 : 20;
-    double library = libraryCpuSeconds(pair);
-    double cpu = pair.cpuSeconds();
-    Thread.sleep(1000L * seconds);
-    double percent = 100 * (pair.cpuSeconds() - cpu) / seconds;
-    double libraryPercent = 100 * (libraryCpuSeconds(pair) - library) / seconds;
     pair.reset();
-    report.add(
-        "An idle client and server, both JVMs",
-        Report.number(percent) + "% of a core",
-        "< 1%",
-        percent < 1);
-    report.note(
-        "The part of that in cmsc's and gRPC's threads",
-        Report.number(libraryPercent) + "% of a core");
-  }
-
-  private static double libraryCpuSeconds(Pair pair) throws IOException {
-    return pair.server.ask("threads").get("cpu") + pair.client.ask("threads").get("cpu");
   }
 }

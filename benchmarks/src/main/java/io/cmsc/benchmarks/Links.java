@@ -32,12 +32,12 @@ final class Links {
       pair.client.ask("connect", setup, port, 0);
       pair.warmUp("connect", 0, 2 * plan.warmUpSeconds());
       link.setFaults(Faults.NONE.withDelay(Duration.ofMillis(ROUND_TRIP_MILLIS / 2)));
-      double micros = pair.run("first", 0, plan.seconds()).get("p50");
+      double micros = pair.run("first", 0, 2).get("p50");
       pair.reset();
       // The link's timers run a little over, so its round trip is measured too.
       link.forwardTo(pair.serve(Setup.of(UDP), 0));
       pair.client.ask("connect", Setup.of(UDP), port, 0);
-      double linkMicros = pair.run("latency", 0, plan.seconds()).get("p50");
+      double linkMicros = pair.run("latency", 0, 2).get("p50");
       pair.reset();
       double trips = micros / linkMicros;
       report.add(
@@ -64,11 +64,12 @@ final class Links {
         Pair grpc = lossy(plan, report, Setup.of(GRPC))) {
       for (int rate : plan.quick() ? new int[] {1000} : RATES) {
         // Enough calls that the slowest hundredth is more than a handful.
-        double seconds = Math.max(2 * plan.seconds(), 1000.0 / rate);
+        double seconds = Math.max(4 * plan.seconds(), 1000.0 / rate);
         List<Figures> ourRuns = new ArrayList<>();
         List<Figures> grpcRuns = new ArrayList<>();
-        for (int run = 1; run <= plan.runs(); run++) {
-          plan.progress("loss at " + rate + " a second " + run + "/" + plan.runs());
+        int runs = (plan.runs() + 1) / 2;
+        for (int run = 1; run <= runs; run++) {
+          plan.progress("loss at " + rate + " a second " + run + "/" + runs);
           ourRuns.add(ours.run("rate", rate, seconds));
           grpcRuns.add(grpc.run("rate", rate, seconds));
         }
@@ -86,10 +87,10 @@ final class Links {
       throws IOException, InterruptedException {
     List<String> alone =
         List.of("unshare", "--net", "sh", "-c", "ip link set lo up && exec \"$@\"", "-");
-    // At these rates a large young generation goes cold, and faulting it in stalls either
+    // At these rates a large heap goes cold, and a kernel that reclaims cold memory stalls either
     // transport.
     List<String> flags = new ArrayList<>(plan.flags());
-    flags.add("-Xmn16m");
+    flags.addAll(List.of("-Xms64m", "-Xmx64m"));
     Jvm server = new Jvm(plan.directory(), alone, flags);
     // Once it answers, it is surely in its own namespace.
     server.ask("cpu");
@@ -98,7 +99,7 @@ final class Links {
     pair.open(setup, 1);
     pair.warmUp("flight", 8, 2 + plan.warmUpSeconds());
     pair.warmUp("rate", 1000, plan.warmUpSeconds());
-    double floor = pair.run("rate", 1000, 2 * plan.seconds()).get("p99");
+    double floor = pair.run("rate", 1000, 4 * plan.seconds()).get("p99");
     report.note("No loss, 1,000 calls a second, p99 of " + setup, Report.number(floor) + " µs");
     Jvm.run("nsenter", inside, "nft", LOSS_RULES);
     pair.warmUp("rate", 1000, plan.warmUpSeconds());

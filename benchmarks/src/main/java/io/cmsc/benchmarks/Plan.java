@@ -13,7 +13,7 @@ import java.util.List;
 record Plan(Path directory, List<String> flags, boolean quick, int runs, double seconds) {
   /** The most that the first run of some work waits for the compilers. */
   double warmUpSeconds() {
-    return quick ? 1.5 : 20;
+    return quick ? 4 : 20;
   }
 
   void progress(String what) {

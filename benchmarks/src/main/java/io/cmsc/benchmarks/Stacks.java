@@ -42,12 +42,18 @@ final class Stacks {
   private static final String PASSWORD = "benchmark";
 
   private final Path directory;
-  private final CmscKeys keys;
+  private @Nullable CmscKeys keys;
   private @Nullable SslContext clientTls;
 
-  Stacks(Path directory) throws IOException {
+  Stacks(Path directory) {
     this.directory = directory;
-    this.keys = CmscKeys.load(directory.resolve("keys"));
+  }
+
+  private CmscKeys keys() throws IOException {
+    if (keys == null) {
+      keys = CmscKeys.load(directory.resolve("keys"));
+    }
+    return keys;
   }
 
   /** Makes the key file and the certificate. */
@@ -84,7 +90,7 @@ final class Stacks {
           CmscServerBuilder.forAddress(
                   address,
                   setup.has(Option.SECURE)
-                      ? keys.serverCredentials()
+                      ? keys().serverCredentials()
                       : InsecureServerCredentials.create())
               .stateDirectory(directory.resolve("state-" + ProcessHandle.current().pid()));
       if (relayPort != 0) {
@@ -116,7 +122,7 @@ final class Stacks {
               "127.0.0.1",
               port,
               setup.has(Option.SECURE)
-                  ? keys.channelCredentials()
+                  ? keys().channelCredentials()
                   : InsecureChannelCredentials.create());
       builder = setup.has(Option.BUSY_POLL) ? cmsc.busyPoll() : cmsc;
     } else {
