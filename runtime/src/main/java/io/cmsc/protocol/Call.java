@@ -1,6 +1,7 @@
 package io.cmsc.protocol;
 
 import io.cmsc.wire.Frame;
+import io.cmsc.wire.Header;
 import io.cmsc.wire.Target;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -136,9 +137,11 @@ public abstract class Call extends Timed {
       path.endpoint.counters.increment(Counter.DUPLICATES_SUPPRESSED);
     }
     // A duplicate means that the acknowledgement was lost or is late, so it is sent again.
-    if (receiver.grant() || arrival != Receiver.Arrival.IN_ORDER || unacknowledged > 0) {
+    if (receiver.grant()
+        || arrival != Receiver.Arrival.IN_ORDER
+        || (unacknowledged > 0 && !path.endpoint.incoming.has(Header.PATIENT))) {
       acknowledgeNow();
-    } else {
+    } else if (unacknowledged == 0) {
       unacknowledged = 1;
       path.acknowledgeLater(this, now);
     }

@@ -39,6 +39,10 @@ final class Congestion {
     return inFlight >= window;
   }
 
+  long windowDatagrams() {
+    return window / datagramBytes;
+  }
+
   /** The pacer allows no message before this. */
   long paceNanos() {
     return paceNanos;

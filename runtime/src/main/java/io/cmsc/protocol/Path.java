@@ -21,6 +21,12 @@ abstract class Path extends Timed {
   /** After this long without sending, the congestion window starts afresh. */
   private static final long IDLE_NANOS = 5 * SECOND;
 
+  /** A bulk transfer asks for this many acknowledgements in each congestion window. */
+  private static final int ACKS_PER_WINDOW = 8;
+
+  /** With fewer datagrams than this between them, every second message is acknowledged. */
+  private static final int MIN_PATIENT_DATAGRAMS = 4;
+
   final Endpoint<?> endpoint;
   final SharedKey key;
   final RoundTrip roundTrip = new RoundTrip();
@@ -48,6 +54,7 @@ abstract class Path extends Timed {
   private long paceNanos = NEVER;
   private long lastDataNanos;
   private boolean retransmitting;
+  private int patientDatagrams;
 
   Path(Endpoint<?> endpoint, SharedKey key) {
     this.endpoint = endpoint;
@@ -172,6 +179,7 @@ abstract class Path extends Timed {
   final boolean writeCalls(ByteBuffer out, int headerStart, long now) {
     int start = out.position();
     retransmitting = false;
+    boolean bulk = false;
     for (Call call; (call = controlQueue.peek()) != null && call.writeControl(out, now); ) {
       controlQueue.remove().inControlQueue = false;
     }
@@ -187,15 +195,27 @@ abstract class Path extends Timed {
           }
           dataQueue.remove().inDataQueue = false;
           call.schedule(now);
+          bulk = call.inDataQueue;
           continue;
         }
       }
       dataQueue.remove().inDataQueue = false;
     }
-    if (retransmitting || congestion.isWindowFull()) {
-      Header.addFlag(out, headerStart, Header.URGENT);
-    }
+    Header.addFlag(out, headerStart, ackFlag(bulk));
     return out.position() > start;
+  }
+
+  /**
+   * What a datagram says of acknowledgements. It is {@code bulk} if its last call has more ready.
+   */
+  private int ackFlag(boolean bulk) {
+    long step = congestion.windowDatagrams() / ACKS_PER_WINDOW;
+    boolean patient = bulk && step >= MIN_PATIENT_DATAGRAMS;
+    if (retransmitting || congestion.isWindowFull() || (patient && ++patientDatagrams >= step)) {
+      patientDatagrams = 0;
+      return Header.URGENT;
+    }
+    return patient ? Header.PATIENT : 0;
   }
 
   private boolean mayTransmit(long now) {

@@ -27,7 +27,7 @@ public final class Dissector {
       text.append(String.format(" server=%016x/%d", header.serverId, header.serverEpoch));
     }
     text.append(" time=").append(time(header.timeNanos));
-    flags(text, header.flags, "URGENT", "STORED_ID", "PROVEN", "CLOSED");
+    flags(text, header.flags, "URGENT", "STORED_ID", "PROVEN", "CLOSED", "PATIENT");
     Frame frame = new Frame();
     frame.wrap(in);
     while (frame.next()) {

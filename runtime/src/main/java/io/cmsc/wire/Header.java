@@ -29,6 +29,9 @@ public final class Header {
   /** The server takes no new calls: it is stopping, or has not finished starting. */
   public static final int CLOSED = 8;
 
+  /** More data follows at once, and then {@link #URGENT}, so acknowledgements may wait for that. */
+  public static final int PATIENT = 16;
+
   /** Times are below this, in the year 2225, so that adding a duration never overflows. */
   public static final long MAX_TIME_NANOS = 0x7000_0000_0000_0000L;
 

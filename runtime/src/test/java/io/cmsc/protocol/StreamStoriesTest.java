@@ -33,6 +33,32 @@ class StreamStoriesTest extends Story {
   }
 
   @Test
+  void aBulkTransferIsAcknowledgedSeldomButItsEndAtOnce() {
+    server().withoutReplies();
+    End<ClientCall> call = client().open().write(noise(4 * MB), false);
+
+    net.runUntil(() -> !started.isEmpty() && started.get(0).received.size() == 4 * MB, 10 * S);
+    net.run(MS);
+
+    assertThat(call.call.sender.heldBytes()).isZero();
+    long data = net.sent.stream().filter(packet -> packet.has(FrameType.DATA)).count();
+    assertThat(net.sent.stream().filter(packet -> packet.has(FrameType.ACK)).count())
+        .isBetween(data / 500, data / 10);
+  }
+
+  @Test
+  void aLostUnaryRequestIsResentAfterAMillisecondOnAFastNetwork() {
+    net.delay = packet -> MS / 10;
+    server();
+    Client client = client();
+    IntStream.range(0, 100).forEach(i -> client.echo("warm"));
+    net.dropOnce(packet -> packet.hasData(0));
+
+    assertThat(client.echo("lost")).isEqualTo(MS + MS / 5);
+    assertThat(client.count(Counter.RETRANSMITTED)).isEqualTo(1);
+  }
+
+  @Test
   void oneLossIsRepairedWithoutATimeOutAndNothingElseIsResent() {
     server();
     Client client = client();
