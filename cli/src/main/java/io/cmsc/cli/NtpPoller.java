@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.LongSupplier;
 
 /**
@@ -57,7 +58,9 @@ final class NtpPoller implements Surveyor.Ntp {
     for (InetSocketAddress server : servers) {
       SourceReport report = refusals.containsKey(server) ? refusals.get(server) : asked.next();
       if (kissed(report, "DENY") || kissed(report, "RSTR")) {
-        refusals.put(server, report);
+        // Without the time that it may have given first, which would otherwise stand for ever.
+        refusals.put(
+            server, new SourceReport(report.name(), Optional.empty(), false, report.problem()));
       }
       reports.add(report);
     }

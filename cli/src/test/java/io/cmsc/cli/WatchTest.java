@@ -144,7 +144,14 @@ class WatchTest {
             },
             () -> second.get() * 1_000_000_000);
     for (; second.get() < 100; second.incrementAndGet()) {
-      assertThat(poller.survey().servers()).containsExactly(answer);
+      SourceReport shown = poller.survey().servers().get(0);
+      boolean refused =
+          second.get() >= 30 && answer.problem().orElse("").matches(".*(DENY|RSTR).*");
+      assertThat(shown)
+          .isEqualTo(
+              refused
+                  ? new SourceReport(answer.name(), Optional.empty(), false, answer.problem())
+                  : answer);
     }
     return String.join(" ", asked);
   }
