@@ -158,11 +158,7 @@ final class CmscClientStream extends AbstractClientStream {
       }
       if (call == null) {
         call = open(now);
-        polls =
-            standIn != null
-                && standIn.onCall(
-                    method.getType() == MethodDescriptor.MethodType.UNARY
-                        && WaitingExecutor.isBlocking(options));
+        polls = standIn != null && standIn.onCall(callerWaits());
       }
       outbox.moveTo(call, last, now);
     } finally {
@@ -171,6 +167,13 @@ final class CmscClientStream extends AbstractClientStream {
     if (standIn != null && polls) {
       standIn.poll(() -> inbound.closed, this::collectOwn);
     }
+  }
+
+  /** A resent call, or one with slow credentials, is flushed by a thread that has other work. */
+  private boolean callerWaits() {
+    return Thread.currentThread().equals(cell.caller)
+        && method.getType() == MethodDescriptor.MethodType.UNARY
+        && WaitingExecutor.isBlocking(options);
   }
 
   private @Nullable Runnable collectOwn() {
@@ -182,6 +185,16 @@ final class CmscClientStream extends AbstractClientStream {
     // Queued first, so that the caller sees this status rather than the protocol's word for it.
     Runnable close = () -> inbound.close(status, true);
     boolean claimed = inbound.serial.claimOrQueue(close);
+    try {
+      cancelCall(keepReply);
+    } finally {
+      if (claimed) {
+        inbound.serial.runFrom(close);
+      }
+    }
+  }
+
+  private void cancelCall(boolean keepReply) {
     long now = driver.enter();
     try {
       stopped = true;
@@ -190,9 +203,6 @@ final class CmscClientStream extends AbstractClientStream {
       }
     } finally {
       driver.leave();
-      if (claimed) {
-        inbound.serial.runFrom(close);
-      }
     }
   }
 

@@ -18,6 +18,9 @@ final class OutcomeCell implements BooleanSupplier {
   /** Whether a wait-for-ready call that is still unsent may fail, to be routed again. */
   final boolean reroutable;
 
+  /** The thread that made the call. It is set before the call starts. */
+  @Nullable Thread caller;
+
   private boolean claimed;
   private boolean sent;
   private boolean closed;

@@ -24,6 +24,7 @@ final class OutcomeInterceptor implements ClientInterceptor {
   @Override
   public <Q, R> ClientCall<Q, R> interceptCall(
       MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+    Thread caller = Thread.currentThread();
     int maxAttempts = client.config.maxAttempts;
     if ((maxAttempts > 1 || options.isWaitForReady()) && method.getType().clientSendsOneMessage()) {
       return new ResendingCall<>(
@@ -31,13 +32,18 @@ final class OutcomeInterceptor implements ClientInterceptor {
           options,
           maxAttempts,
           client::isShutDown,
-          cell -> attempt(method, options, next, cell));
+          cell -> attempt(method, options, next, cell, caller));
     }
-    return attempt(method, options, next, new OutcomeCell(false));
+    return attempt(method, options, next, new OutcomeCell(false), caller);
   }
 
   private <Q, R> ClientCall<Q, R> attempt(
-      MethodDescriptor<Q, R> method, CallOptions options, Channel next, OutcomeCell cell) {
+      MethodDescriptor<Q, R> method,
+      CallOptions options,
+      Channel next,
+      OutcomeCell cell,
+      Thread caller) {
+    cell.caller = caller;
     return new SimpleForwardingClientCall<>(
         next.newCall(method, options.withOption(OutcomeCell.KEY, cell))) {
       @Override

@@ -33,6 +33,8 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
   private static final long FIRST_DELAY_MILLIS = 50;
   private static final long MAX_DELAY_MILLIS = 1000;
   private static final long REROUTE_DELAY_MILLIS = 5;
+  private static final Status NOT_STARTED =
+      Status.INTERNAL.withDescription("The call could not be started");
 
   private final MethodDescriptor<Q, R> method;
   private final CallOptions options;
@@ -98,21 +100,38 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
     }
     if (lastFailure != null && (cancellation != null || channelIsShutDown.getAsBoolean())) {
       // A channel that has terminated can no longer close a listener, so this does.
-      Status status =
-          Objects.requireNonNullElse(cancellation, lastFailure).withCause(lastFailure.getCause());
-      Listener<R> application = listener;
-      listener = null;
-      callBack(() -> application.onClose(status, new Metadata()));
+      close(
+          listener,
+          Objects.requireNonNullElse(cancellation, lastFailure).withCause(lastFailure.getCause()));
       return;
     }
     Context previous = context.attach();
     try {
-      Attempt attempt = new Attempt(listener);
+      Attempt attempt;
+      try {
+        attempt = new Attempt(listener);
+      } catch (RuntimeException | Error e) {
+        // No call was made this time, so the outcome is the last attempt's, if there was one.
+        Status status = NOT_STARTED.withCause(e);
+        close(
+            listener,
+            status.withCause(
+                lastFailure != null
+                    ? lastFailure.getCause()
+                    : new OutcomeCell(false).close(status)));
+        return;
+      }
       current = attempt;
       attempt.start();
     } finally {
       context.detach(previous);
     }
+  }
+
+  /** Ends the call between attempts. */
+  private void close(Listener<R> application, Status status) {
+    listener = null;
+    callBack(() -> application.onClose(status, new Metadata()));
   }
 
   private void callBack(Runnable callback) {
@@ -238,8 +257,7 @@ final class ResendingCall<Q, R> extends ClientCall<Q, R> {
         call.start(this, copy);
       } catch (RuntimeException | Error e) {
         // gRPC may or may not close a call that fails here, and nobody is on the stack to throw to.
-        Status status =
-            Status.INTERNAL.withDescription("The call could not be started").withCause(e);
+        Status status = NOT_STARTED.withCause(e);
         Status failure = status.withCause(cell.close(status));
         cancellation = status;
         callBack(() -> onClose(failure, new Metadata()));
