@@ -4,8 +4,6 @@ import static io.cmsc.benchmarks.Setup.Option.SECURE;
 import static io.cmsc.benchmarks.Setup.Transport.CMSC;
 
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.List;
 
 /** What a client and a server with keys and a state directory cost when there are no calls. */
 final class Idle {
@@ -14,7 +12,7 @@ final class Idle {
   private record Usage(double jvmPercent, double libraryPercent) {}
 
   static void measure(Plan plan, Report report) throws IOException, InterruptedException {
-    Usage usual = usage(plan, "an idle client and server", plan.flags(), true);
+    Usage usual = usage(plan, "an idle client and server", true);
     report.add(
         "An idle client and server, both JVMs",
         share(usual.jvmPercent),
@@ -23,18 +21,13 @@ final class Idle {
     report.note("The part of that in cmsc's and gRPC's threads", share(usual.libraryPercent));
     report.note(
         "Two JVMs with no server or channel",
-        share(usage(plan, "two empty JVMs", plan.flags(), false).jvmPercent));
-    List<String> quiet = new ArrayList<>(plan.flags());
-    quiet.add("-XX:-UsePerfData");
-    report.note(
-        "An idle client and server, both JVMs, with `-XX:-UsePerfData`",
-        share(usage(plan, "without the JVM's sampler", quiet, true).jvmPercent));
+        share(usage(plan, "two empty JVMs", false).jvmPercent));
   }
 
-  private static Usage usage(Plan plan, String what, List<String> flags, boolean open)
+  private static Usage usage(Plan plan, String what, boolean open)
       throws IOException, InterruptedException {
     plan.progress(what);
-    try (Pair pair = Pair.start(plan.directory(), flags)) {
+    try (Pair pair = Pair.start(plan.directory(), plan.flags())) {
       if (open) {
         pair.open(Setup.of(CMSC, SECURE), 1);
       }

@@ -7,7 +7,6 @@ import io.cmsc.testing.FaultyLink;
 import io.grpc.ChannelCredentials;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.InsecureServerCredentials;
-import io.grpc.ManagedChannelBuilder;
 import io.grpc.ServerBuilder;
 import io.grpc.ServerCredentials;
 import java.io.IOException;
@@ -68,7 +67,7 @@ public abstract class CmscInterop extends AbstractInteropTest {
   }
 
   @Override
-  protected ManagedChannelBuilder<?> createChannelBuilder() {
+  protected CmscChannelBuilder createChannelBuilder() {
     InetSocketAddress address = (InetSocketAddress) getListenAddress();
     if (link != null) {
       link.forwardTo(address);
