@@ -87,6 +87,15 @@ class StreamStoriesTest extends Story {
   }
 
   @Test
+  void aServerThatHasNeverAnsweredIsNotPersistentCongestion() {
+    End<ClientCall> call = client().send("early");
+    net.run(5 * S);
+
+    // Half of the initial window, and not the least there can be.
+    assertThat(call.call.path.congestion.windowDatagrams()).isEqualTo(5);
+  }
+
+  @Test
   void aClientThatMovesToAnotherHostIsTimedAfresh() {
     net.delay = packet -> 300 * MS;
     server();
