@@ -67,7 +67,7 @@ final class Comparisons implements AutoCloseable {
         first.setup.transport() == second.setup.transport() || first.setup.has(BUSY_POLL);
     List<Entry> entries = List.of(first, second);
     plan.progress(first.workload + ": " + first.setup + " and " + second.setup);
-    int runs = reopen ? (plan.runs() + 1) / 2 : plan.runs();
+    int runs = reopen ? plan.slowRuns() : plan.runs();
     for (int run = 0; run < runs; run++) {
       for (Entry entry : entries) {
         Pair pair = pair(entry.setup.transport());

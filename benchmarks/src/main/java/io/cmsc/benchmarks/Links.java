@@ -67,7 +67,7 @@ final class Links {
         double seconds = Math.max(4 * plan.seconds(), 1000.0 / rate);
         List<Figures> ourRuns = new ArrayList<>();
         List<Figures> grpcRuns = new ArrayList<>();
-        int runs = (plan.runs() + 1) / 2;
+        int runs = plan.slowRuns();
         for (int run = 1; run <= runs; run++) {
           plan.progress("loss at " + rate + " a second " + run + "/" + runs);
           ourRuns.add(ours.run("rate", rate, seconds));

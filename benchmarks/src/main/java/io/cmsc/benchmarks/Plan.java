@@ -16,6 +16,11 @@ record Plan(Path directory, List<String> flags, boolean quick, int runs, double 
     return quick ? 4 : 20;
   }
 
+  /** How many runs, of work whose runs are long or need a new server each. */
+  int slowRuns() {
+    return (runs + 1) / 2;
+  }
+
   void progress(String what) {
     System.err.println("  " + what);
   }

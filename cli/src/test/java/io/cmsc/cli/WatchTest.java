@@ -132,17 +132,15 @@ class WatchTest {
     AtomicLong second = new AtomicLong();
     List<String> asked = new ArrayList<>();
     NtpPoller poller =
-        new NtpPoller(
-            List.of(InetSocketAddress.createUnresolved("a", 123)),
-            Duration.ofSeconds(30),
+        poller(
+            second,
             (servers, once) -> {
               if (servers.isEmpty()) {
                 return ClockCheck.NO_NTP;
               }
               asked.add(second.toString());
               return new NtpSurvey(List.of(answer), answer.offset(), false);
-            },
-            () -> second.get() * 1_000_000_000);
+            });
     for (; second.get() < 100; second.incrementAndGet()) {
       SourceReport shown = poller.survey().servers().get(0);
       boolean refused =
@@ -204,9 +202,8 @@ class WatchTest {
     AtomicLong second = new AtomicLong();
     List<String> asked = new ArrayList<>();
     NtpPoller poller =
-        new NtpPoller(
-            List.of(InetSocketAddress.createUnresolved("a", 123)),
-            Duration.ofSeconds(30),
+        poller(
+            second,
             (servers, once) -> {
               String problem = asked.isEmpty() ? "sent kiss-o'-death RATE" : "did not answer";
               asked.add(second + (once ? " once" : " burst"));
@@ -214,13 +211,21 @@ class WatchTest {
                   List.of(new SourceReport("a", Optional.empty(), false, Optional.of(problem))),
                   Optional.empty(),
                   false);
-            },
-            () -> second.get() * 1_000_000_000);
+            });
     for (; second.get() < 150; second.incrementAndGet()) {
       poller.survey();
     }
 
     assertThat(asked).containsExactly("0 burst", "64 once", "128 once");
+  }
+
+  /** Polls one server every 30 s, on a clock that counts whole seconds. */
+  private static NtpPoller poller(AtomicLong second, NtpPoller.Measure measure) {
+    return new NtpPoller(
+        List.of(InetSocketAddress.createUnresolved("a", 123)),
+        Duration.ofSeconds(30),
+        measure,
+        () -> second.get() * 1_000_000_000);
   }
 
   /** Answers one request with a kiss code or, given null, with the time to the second. */

@@ -3,6 +3,7 @@ package io.cmsc.grpc;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.protobuf.CodedOutputStream;
 import io.grpc.InternalMetadata;
 import io.grpc.Metadata;
 import io.grpc.Status;
@@ -59,12 +60,12 @@ final class Blocks {
     byte[][] entries = InternalMetadata.serialize(metadata);
     int size = 0;
     for (byte[] string : strings) {
-      size += Cursor.stringBytes(string);
+      size += CodedOutputStream.computeByteArraySizeNoTag(string);
     }
     for (int i = 0; i < entries.length; i += 2) {
       int tag = tagOf(entries[i]);
-      size += Cursor.varintBytes(tag) + Math.max(0, tag - LITERAL);
-      size += Cursor.stringBytes(entries[i + 1]);
+      size += CodedOutputStream.computeUInt32SizeNoTag(tag) + Math.max(0, tag - LITERAL);
+      size += CodedOutputStream.computeByteArraySizeNoTag(entries[i + 1]);
     }
     byte[] block = new byte[PREFIX_BYTES + size];
     ByteBuffer.wrap(block).put((byte) kind).putInt(size);

@@ -20,14 +20,6 @@ final class Cursor {
     this.end = offset + length;
   }
 
-  static int varintBytes(int value) {
-    return (38 - Integer.numberOfLeadingZeros(value | 1)) / 7;
-  }
-
-  static int stringBytes(byte[] string) {
-    return varintBytes(string.length) + string.length;
-  }
-
   void putVarint(int value) {
     int rest = value;
     for (; rest >= 0x80; rest >>>= 7) {

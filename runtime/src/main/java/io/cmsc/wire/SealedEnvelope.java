@@ -70,7 +70,6 @@ final class SealedEnvelope extends Envelope {
   private final int datagramsPerSalt;
   private final Cipher sealer = newCipher();
   private final Cipher opener = newCipher();
-
   private final Map<Long, SharedKey> keysById = new HashMap<>();
   private final Map<SharedKey, Outgoing> outgoing = new HashMap<>();
   private final Map<Sender, SecretKeySpec> incoming = new LinkedHashMap<>(16, 0.75f, true);

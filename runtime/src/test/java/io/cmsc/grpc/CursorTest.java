@@ -29,7 +29,7 @@ class CursorTest {
   void aVarintIsProtobufs(int value) throws IOException {
     byte[] expected = new byte[CodedOutputStream.computeUInt32SizeNoTag(value)];
     CodedOutputStream.newInstance(expected).writeUInt32NoTag(value);
-    byte[] bytes = new byte[Cursor.varintBytes(value)];
+    byte[] bytes = new byte[expected.length];
     new Cursor(bytes, 0, bytes.length).putVarint(value);
 
     assertThat(bytes).isEqualTo(expected);
